@@ -1,0 +1,40 @@
+cmake_minimum_required(VERSION 3.20)
+# deal.II's MPI detection needs C.
+project(delamx LANGUAGES C CXX)
+
+option(DELAMX_SOLVER "Build the finite-element solver, which needs deal.II" ON)
+option(DELAMX_PYTHON "Build the Python extension modules" ON)
+option(DELAMX_TESTS "Build the C++ tests" OFF)
+option(DELAMX_BENCHMARKS "Build the C++ benchmarks" OFF)
+option(DELAMX_WERROR "Treat compiler warnings in delamx's own code as errors" OFF)
+option(DELAMX_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+# Link-time optimisation would mix code built for different instruction sets.
+set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+
+include_directories(cpp)
+add_compile_options(-Wall -Wextra $<$<BOOL:${DELAMX_WERROR}>:-Werror>)
+if(DELAMX_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -O1 -g1)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+if(DELAMX_PYTHON)
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+  find_package(pybind11 CONFIG REQUIRED)
+endif()
+if(DELAMX_BENCHMARKS)
+  find_package(benchmark REQUIRED)
+endif()
+
+include(cmake/neighbors.cmake)
+if(DELAMX_SOLVER)
+  include(cmake/solver.cmake)
+endif()

@@ -1,0 +1,1 @@
+"""Robust design of composites against delamination."""
