@@ -1,0 +1,139 @@
+"""Cheap constraints on the design, given in any of SciPy's forms."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.optimize import LinearConstraint, NonlinearConstraint, minimize
+from scipy.sparse import issparse
+
+from delamx.errors import StudyError
+from delamx.optimizer import checks
+from delamx.optimizer.checks import Floats
+from delamx.optimizer.sampling import latin_hypercube
+from delamx.optimizer.space import Space
+
+TOLERANCE = 1e-7  # about this many sigmas
+_PROBES = 32
+
+
+@dataclass(frozen=True)
+class _Band:
+    """lower <= function(design) <= upper."""
+
+    function: Callable[[Floats], Any]
+    lower: Any
+    upper: Any
+
+    def slacks(self, design: Floats) -> tuple[Floats, Floats]:
+        """Those that must not be negative, and those that must be zero."""
+        value = checks.numbers("a constraint's value", self.function(design.copy())).ravel()
+        try:
+            lower, upper = (np.broadcast_to(side, value.shape) for side in (self.lower, self.upper))
+        except ValueError:
+            raise StudyError("a constraint's limits do not match its number of values") from None
+        equal = lower == upper
+        above, below = np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal
+        inequalities = np.concatenate([value[above] - lower[above], upper[below] - value[below]])
+        return inequalities, value[equal] - lower[equal]
+
+
+class Constraints:
+    """The constraints as functions of a scaled point, each divided by its typical slope."""
+
+    def __init__(self, given: object, space: Space) -> None:
+        if given is None:
+            given = ()
+        listed = (
+            given if isinstance(given, Iterable) and not isinstance(given, Mapping) else [given]
+        )
+        self._bands = [_read(constraint, len(space.low)) for constraint in listed]
+        self._space = space
+        self._slopes: list[Floats | float] = [1.0, 1.0]
+        if not self._bands:
+            return
+        box = space.box
+        self._probes = box.confine(latin_hypercube(box, _PROBES, np.random.default_rng(0)))
+        self._slopes = [self._typical_slopes(kind) for kind in (0, 1)]
+        self.project(self._probes[0])
+
+    def __bool__(self) -> bool:
+        return bool(self._bands)
+
+    def hold(self, point: Floats) -> bool:
+        if not self._bands:
+            return True
+        return bool(
+            (self._slacks(point, 0) >= -TOLERANCE).all()
+            and (abs(self._slacks(point, 1)) <= TOLERANCE).all()
+        )
+
+    def for_slsqp(self, origin: Floats, unit: Floats) -> list[dict[str, Any]]:
+        """SciPy's dictionaries, as functions of v in `origin + unit * v`."""
+        return [
+            {"type": name, "fun": lambda v, kind=kind: self._slacks(origin + unit * v, kind)}
+            for kind, name in enumerate(("ineq", "eq"))
+            if np.size(self._slopes[kind])
+        ]
+
+    def project(self, point: Floats) -> Floats:
+        """`point` if it is feasible, and otherwise a feasible one as near as can be found."""
+        if self.hold(point):
+            return point
+        for origin in (point, *self._probes):
+            candidate = self._nearest_feasible(origin)
+            if self.hold(candidate):
+                return candidate
+        raise StudyError("found no design within the bounds that satisfies all the constraints")
+
+    def _nearest_feasible(self, origin: Floats) -> Floats:
+        box = self._space.box
+        result = minimize(
+            lambda offset: (offset @ offset / 2, offset),
+            np.zeros(box.dimension),
+            jac=True,
+            method="SLSQP",
+            bounds=list(zip(-origin, box.length - origin, strict=True)),
+            constraints=self.for_slsqp(origin, np.ones(box.dimension)),
+            options={"ftol": 1e-11},
+        )
+        return box.confine(origin + result.x)
+
+    def _slacks(self, point: Floats, kind: int) -> Floats:
+        design = self._space.unscale(point)
+        slacks = np.concatenate([band.slacks(design)[kind] for band in self._bands])
+        return slacks / self._slopes[kind]
+
+    def _typical_slopes(self, kind: int) -> Floats:
+        """The change over a sigma, so that the tolerance does not depend on the units."""
+        box = self._space.box
+        steps = np.diag(np.minimum(1.0, box.length / 2))
+        slopes = []
+        for probe in self._probes[:8]:
+            inward = steps * np.where(probe < box.length / 2, 1, -1)
+            changes = np.array([self._slacks(probe + step, kind) for step in inward])
+            slopes.append(np.linalg.norm(changes - self._slacks(probe, kind), axis=0))
+        typical = np.median(np.nan_to_num(slopes, posinf=0), axis=0)
+        return np.where(typical > 0, typical, 1.0)
+
+
+def _read(constraint: Any, count: int) -> _Band:
+    if isinstance(constraint, LinearConstraint):
+        matrix = constraint.A.toarray() if issparse(constraint.A) else np.asarray(constraint.A)
+        if matrix.shape[1] != count:
+            raise StudyError(
+                f"a linear constraint has {matrix.shape[1]} coefficients for {count} variables"
+            )
+        return _Band(matrix.dot, constraint.lb, constraint.ub)
+    if isinstance(constraint, NonlinearConstraint):
+        return _Band(constraint.fun, constraint.lb, constraint.ub)
+    if isinstance(constraint, Mapping) and callable(constraint.get("fun")):
+        upper = {"ineq": np.inf, "eq": 0.0}.get(str(constraint.get("type")).lower())
+        if upper is not None:
+            arguments = constraint.get("args", ())
+            return _Band(lambda design: constraint["fun"](design, *arguments), 0.0, upper)
+    raise StudyError(
+        "each constraint must be a LinearConstraint, a NonlinearConstraint or a dictionary "
+        f"{{'type': 'ineq' or 'eq', 'fun': function}}, not {constraint!r}"
+    )

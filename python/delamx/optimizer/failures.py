@@ -1,0 +1,38 @@
+"""Stand-in values for failed samples, which steer the search away from where it fails."""
+
+import numpy as np
+from scipy.special import chdtrc
+
+from delamx.optimizer.checks import Flags, Floats
+
+_SIGNIFICANCE = 0.01
+
+
+def penalize(offsets: Floats, values: Floats, sigma: Floats) -> Floats:
+    """Replaces the values that are not finite; at least one must be.
+
+    Where failures fill a region, they count as clearly worse than the worst value seen, so that
+    the design keeps its distance. Where they strike at random, that would only add noise, and
+    they count as the worst of the good samples about as close to the design.
+    """
+    failed = ~np.isfinite(values)
+    if not failed.any():
+        return values
+    scaled = offsets / sigma
+    if _depend_on_place(scaled, failed):
+        good = values[~failed]
+        return np.where(failed, good.max() + (np.ptp(good) or abs(good.max()) or 1.0), values)
+    distance = np.linalg.norm(scaled, axis=1)
+    order = np.argsort(distance[~failed], kind="stable")
+    worst_so_far = np.maximum.accumulate(values[~failed][order])
+    closer = np.searchsorted(distance[~failed][order], distance) + 10 * offsets.shape[1]
+    return np.where(failed, worst_so_far[np.minimum(closer, len(order) - 1)], values)
+
+
+def _depend_on_place(offsets: Floats, failed: Flags) -> bool:
+    """A score test of failure against each coordinate and its distance from the design."""
+    features = np.tanh(np.hstack([offsets, abs(offsets)]) / 2)
+    features -= features.mean(axis=0)
+    indicator = (failed - failed.mean()) / failed.std()
+    explained = features @ np.linalg.lstsq(features, indicator, rcond=1e-8)[0]
+    return bool(chdtrc(features.shape[1], explained @ explained) < _SIGNIFICANCE)

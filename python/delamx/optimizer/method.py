@@ -1,0 +1,67 @@
+"""What the ask/tell loop and the two search methods hand to each other."""
+
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+
+from delamx.optimizer.checks import Floats
+from delamx.optimizer.constraints import Constraints
+from delamx.optimizer.risk import Risk
+from delamx.optimizer.space import Box
+
+
+@dataclass(frozen=True)
+class Problem:
+    box: Box
+    risk: Risk
+    constraints: Constraints
+    sobol_points: int
+    start_given: bool
+
+
+@dataclass(frozen=True)
+class Position:
+    """Where the search stands, in scaled coordinates."""
+
+    center: Floats
+    limits: Floats  # the paper's range factors r
+    sigma: Floats
+    step: Floats | None = None  # the last one, as a share of its move limits
+    memory: dict[str, Any] = field(default_factory=dict)  # the method's own, in JSON types
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            name: value.tolist() if isinstance(value, np.ndarray) else value
+            for name, value in vars(self).items()
+        }
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Position":
+        fields: dict[str, Any] = {
+            name: np.array(value, dtype=float) if isinstance(value, list) else value
+            for name, value in stored.items()
+        }
+        return cls(**fields)
+
+
+@dataclass(frozen=True)
+class Samples:
+    """All samples so far, as offsets from the current design; failures are already penalised."""
+
+    offsets: Floats
+    values: Floats
+
+
+class Method(Protocol):
+    """`progress` is the share of the iterations that is done."""
+
+    def sample(
+        self, position: Position, count: int, progress: float, rng: np.random.Generator
+    ) -> Floats:
+        """The next batch."""
+
+    def advance(
+        self, position: Position, samples: Samples, progress: float
+    ) -> tuple[Position, float]:
+        """The next position, and the estimated robust value there at the target sigma."""

@@ -1,0 +1,51 @@
+"""The loop body of Algorithm 1 of Singh, Pflug, Mergheim and Stingl, with their parameters."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from delamx.optimizer.checks import Floats
+from delamx.optimizer.method import Position, Problem, Samples
+from delamx.optimizer.move_limits import contraction_rate, sigma_for
+from delamx.optimizer.neighbors import nearest
+from delamx.optimizer.risk import Expansion
+from delamx.optimizer.sampling import sobol_normals, truncated_normal
+from delamx.optimizer.space import quantize
+from delamx.optimizer.subproblem import Region, descend
+
+TRUST_REGION_STEPS = 3  # the paper's "only few iterations"
+_FINITE_LIMITS = (1e-100, 1e100)  # only keeps very long runs from dividing by zero
+
+
+@dataclass(frozen=True)
+class PaperMethod:
+    problem: Problem
+
+    def sample(
+        self, position: Position, count: int, progress: float, rng: np.random.Generator
+    ) -> Floats:
+        box = self.problem.box
+        uniform = rng.random((count, box.dimension))
+        return truncated_normal(box, position.center, position.sigma, uniform)
+
+    def advance(
+        self, position: Position, samples: Samples, progress: float
+    ) -> tuple[Position, float]:
+        box, risk, sigma = self.problem.box, self.problem.risk, position.sigma
+        normals = sobol_normals(box.dimension, self.problem.sobol_points)
+
+        def interpolate(queries: Floats) -> Floats:
+            return samples.values[nearest(samples.offsets, queries, box.periods)]
+
+        def smoothed(offset: Floats) -> Expansion:
+            return risk.expand(interpolate(offset + sigma * normals), normals, sigma)
+
+        region = Region.around(position.center, position.limits, box, self.problem.constraints)
+        offset, value = descend(smoothed, region, np.zeros_like(sigma), sigma, TRUST_REGION_STEPS)
+        if (sigma > 1).any():
+            value = risk.value(interpolate(offset + normals))
+
+        step = quantize(offset / position.limits)
+        limits = np.clip(contraction_rate(step, position.step) * position.limits, *_FINITE_LIMITS)
+        moved = Position(position.center + offset, limits, sigma_for(limits, box.sigma_max), step)
+        return moved, value

@@ -1,0 +1,90 @@
+"""A few trust-region steps on the smoothed surrogate, within the region of interest."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+
+from delamx.optimizer.checks import Floats
+from delamx.optimizer.constraints import Constraints
+from delamx.optimizer.risk import Expansion
+from delamx.optimizer.space import Box
+
+_NEGLIGIBLE = 1e-3  # a step, in sigmas, that is not worth another pass over the Sobol points
+
+
+@dataclass(frozen=True)
+class Region:
+    """The offsets from `center` that one iteration may take."""
+
+    center: Floats
+    least: Floats
+    greatest: Floats
+    constraints: Constraints
+
+    @classmethod
+    def around(cls, center: Floats, limits: Floats, box: Box, constraints: Constraints) -> "Region":
+        least, greatest = box.room(center)
+        return cls(center, np.maximum(least, -limits), np.minimum(greatest, limits), constraints)
+
+    def allows(self, offset: Floats) -> bool:
+        return self.constraints.hold(self.center + offset)
+
+
+def descend(
+    objective: Callable[[Floats], Expansion],
+    region: Region,
+    start: Floats,
+    sigma: Floats,
+    steps: int,
+) -> tuple[Floats, float]:
+    """The offset reached from `start`, and the objective there. The trust region is a box."""
+    offset, current = start, objective(start)
+    radius = 1.0
+    for _ in range(steps):
+        step = _minimize_model(current, region, offset, radius * sigma)
+        predicted = current.gradient @ step + step @ current.hessian @ step / 2
+        length = float(np.max(abs(step) / sigma))
+        if predicted >= 0 or length < _NEGLIGIBLE:
+            break
+        trial = objective(offset + step)
+        agreement = (trial.value - current.value) / float(predicted)
+        if agreement > 0 and region.allows(offset + step):
+            offset, current = offset + step, trial
+        else:
+            agreement = 0.0
+        if agreement < 0.25:
+            radius = length / 4
+        elif agreement > 0.75:
+            radius = max(radius, 2 * length)
+    return offset, current.value
+
+
+def _minimize_model(model: Expansion, region: Region, offset: Floats, radius: Floats) -> Floats:
+    """The step that minimises the quadratic model, solved for in units of the radius."""
+    gradient = model.gradient * radius
+    hessian = model.hessian * np.outer(radius, radius)
+    size = max(abs(gradient).max(), abs(hessian).max())
+    if size == 0:
+        return np.zeros_like(offset)
+
+    def quadratic(step: Floats) -> tuple[float, Floats]:
+        curvature = hessian @ step
+        return float(step @ (gradient + curvature / 2) / size), (gradient + curvature) / size
+
+    bounds = Bounds(
+        np.clip((region.least - offset) / radius, -1, 0),
+        np.clip((region.greatest - offset) / radius, 0, 1),
+    )
+    if region.constraints:
+        solver = {
+            "method": "SLSQP",
+            "constraints": region.constraints.for_slsqp(region.center + offset, radius),
+            "options": {"ftol": 1e-12},
+        }
+    else:
+        solver = {"method": "L-BFGS-B", "options": {"ftol": 1e-15, "gtol": 1e-10}}
+    result = minimize(quadratic, np.zeros_like(offset), jac=True, bounds=bounds, **solver)
+    step: Floats = np.clip(result.x, bounds.lb, bounds.ub) * radius
+    return step
