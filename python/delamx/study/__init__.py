@@ -1,0 +1,24 @@
+"""From a study file to a validated model of each design. Private: users call `delamx.load`."""
+
+from delamx.study.catalog import shipped_names, shipped_text
+from delamx.study.definition import Definition, load_definition, parse_definition
+from delamx.study.design_table import read_designs
+from delamx.study.designs import parse_design
+from delamx.study.overrides import parse_override
+from delamx.study.schema import Command, Constraint, OptimizerSettings
+from delamx.study.variables import Variable
+
+__all__ = [
+    "Command",
+    "Constraint",
+    "Definition",
+    "OptimizerSettings",
+    "Variable",
+    "load_definition",
+    "parse_definition",
+    "parse_design",
+    "parse_override",
+    "read_designs",
+    "shipped_names",
+    "shipped_text",
+]

@@ -1,0 +1,94 @@
+"""A design as users give it, in order or by name, to a value for every variable."""
+
+from collections.abc import Iterable, Mapping, Sequence, Set
+from numbers import Real
+from typing import Any
+
+from delamx.errors import StudyError
+from delamx.study.kinds import read_number
+from delamx.study.mistakes import Mistake, refuse, show
+from delamx.study.spelling import listing, match, suggest, tidy
+from delamx.study.variables import Variable
+
+_HOW = 'Write a design as "20,45" or as "theta1=20,theta2=45".'
+
+
+def parse_design(text: str) -> list[float] | dict[str, float]:
+    """Read "20,45" or "theta1=20,theta2=45". Between semicolons, a comma is a decimal mark."""
+    body = tidy(text)
+    if body[:1] + body[-1:] in ("[]", "()"):
+        body = body[1:-1].strip()
+    separator = ";" if ";" in body else "," if "," in body or "=" in body else None
+    items = body.removesuffix(separator or "").split(separator) if body else []
+    pairs = [(tidy(name), value) for name, _, value in (item.rpartition("=") for item in items)]
+    names = [name for name, _ in pairs]
+    if any(names) and not all(names):
+        raise StudyError(f"The design {show(text)} names some values and not others. {_HOW}")
+    if any(names) and len(set(names)) < len(names):
+        twice = next(name for name in names if names.count(name) > 1)
+        raise StudyError(f"The design {show(text)} gives {twice} twice. Remove one.")
+    numbers, mistakes = [], []
+    for position, (name, value) in enumerate(pairs, 1):
+        try:
+            numbers.append(read_number(value.replace(",", ".")))
+        except ValueError as error:
+            mistakes.append(Mistake(name or f"value {position}", f"{error} {_HOW}", value.strip()))
+    refuse("design", mistakes)
+    return dict(zip(names, numbers, strict=True)) if any(names) else numbers
+
+
+def design_values(variables: Sequence[Variable], design: object, source: str) -> dict[str, float]:
+    """A finite value for each of `variables`, in their order."""
+    moved = [variable.name for variable in variables if variable.value is None]
+    if isinstance(design, str):
+        design = parse_design(design)
+    given: Iterable[tuple[Any, Any]]
+    if hasattr(design, "items"):  # A mapping, or a row of a data frame.
+        given = design.items()
+    else:
+        given = zip(moved, _in_order(design, moved, source), strict=True)
+    values = {variable.name: variable.value for variable in variables}
+    mistakes, seen = [], set()
+    for spelling, value in given:
+        name = match(str(spelling), values)
+        if name is None:
+            mend = suggest(str(spelling), values) or "This study has none."
+            mistakes.append(Mistake(str(spelling), f"no such variable. {mend}", value))
+            continue
+        if name in seen:
+            mistakes.append(Mistake(name, "given twice. Remove one.", value))
+        seen.add(name)
+        try:
+            values[name] = _finite(value)
+        except ValueError as error:
+            mistakes.append(Mistake(name, str(error), "None" if value is None else value))
+    if missing := [name for name in moved if name not in seen]:
+        mistakes.append(Mistake(listing(missing), "missing. Give every design variable a value."))
+    refuse(f"design for {source}", mistakes)
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _in_order(design: Any, names: list[str], source: str) -> list[object]:
+    if hasattr(design, "tolist"):
+        design = design.tolist()
+    if isinstance(design, Real):
+        design = [design]
+    design = [] if design is None else design
+    if isinstance(design, bytes | Set | Mapping) or not hasattr(design, "__len__"):
+        raise StudyError(f"A design is a list of numbers or a dict by name, not {show(design)}.")
+    if len(design) == len(names):
+        return list(design)
+    if not names:
+        raise StudyError(f"{source} has no design variables, so give no design.")
+    raise StudyError(
+        f"A design for {source} needs {len(names)} value{'s' * (len(names) > 1)}, "
+        f"for {listing(names)}, but has {len(design) or 'none'}."
+    )
+
+
+def _finite(value: Any) -> float:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Real) and not isinstance(value, int):
+        value = float(value)
+    return read_number(value)

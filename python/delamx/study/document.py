@@ -1,0 +1,201 @@
+"""Between a parsed TOML document and validated tables, in both directions."""
+
+from typing import Any
+
+import tomli_w
+from pydantic import ValidationError
+
+from delamx.simulation.model import MAX_INCLUSIONS
+from delamx.study.kinds import Choice
+from delamx.study.limits import MAX_NAME_LENGTH, MAX_VARIABLES
+from delamx.study.mistakes import MAX_LISTED, Mistake, show
+from delamx.study.schema import MECHANICAL_SECTIONS, SECTIONS, VOID, Heading, Tables, entry_key
+from delamx.study.spelling import as_number, closest, fold, listing, match, suggest, tidy
+from delamx.study.table import Table, keys_of
+
+_TOP_LEVEL = (*keys_of(Heading), *SECTIONS)
+_MAX_ENTRIES = {"inclusions": MAX_INCLUSIONS, "variables": MAX_VARIABLES}
+_OTHER_WORDS = {
+    "e": "young",
+    "nu": "poisson",
+    "gic": "normal_work",
+    "g1c": "normal_work",
+    "giic": "shear_work",
+    "g2c": "shear_work",
+    "eta": "bk_exponent",
+    "r": "coupling",
+    "type": "kind",
+    "std": "sigma",
+    "name": "title",
+}
+
+
+def read_tables(document: dict[str, Any]) -> tuple[Tables, list[Mistake]]:
+    """The tables that are sound in themselves, and what is wrong with the others."""
+    reader = _Reader()
+    return reader.read(document), reader.mistakes
+
+
+def write_tables(tables: Tables) -> str:
+    document = tables.heading.as_toml()
+    for name, section in SECTIONS.items():
+        content = getattr(tables, name)
+        if not content:
+            continue
+        if section.layout == "single":
+            document[name] = content.as_toml()
+        else:
+            entries = {label: table.as_toml() for label, table in content.items()}
+            document[name] = entries if section.layout == "named" else list(entries.values())
+    return tomli_w.dumps(document)
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.mistakes: list[Mistake] = []
+        self.names: dict[str, dict[Any, Any]] = {}
+        self.misspelt: set[str] = set()  # Already reported, so not to be called missing too.
+
+    def read(self, document: dict[str, Any]) -> Tables:
+        raw = self._known_keys("", document, _TOP_LEVEL)
+        self._settle_sections(raw)
+        for name, section in SECTIONS.items():
+            if section.layout != "single":
+                self.names[name] = self._entries(name, raw.get(name, {}))
+        heading = {key: raw[key] for key in keys_of(Heading) if key in raw}
+        content: dict[str, Any] = {"heading": self._table("", heading, (Heading,)) or Heading()}
+        for name, section in SECTIONS.items():
+            if section.layout == "single":
+                content[name] = self._table(name, raw[name], section.forms) if name in raw else None
+                continue
+            tables = (
+                (label, self._table(entry_key(name, label), entry, section.forms))
+                for label, entry in self.names[name].items()
+                if len(self.mistakes) <= MAX_LISTED
+            )
+            content[name] = {label: table for label, table in tables if table is not None}
+        return Tables(**content)
+
+    def _note(self, key: str, advice: str, value: object = None) -> None:
+        self.mistakes.append(Mistake(key, advice, value))
+
+    def _settle_sections(self, raw: dict[str, Any]) -> None:
+        """A study has either a specimen and what goes with it, or a command."""
+        raw.setdefault("optimizer", {})
+        if "command" in raw or "command" in self.misspelt:
+            for name in MECHANICAL_SECTIONS:
+                if raw.pop(name, None):
+                    self._note(name, "a study with [command] has no use for this. Remove one.")
+            return
+        raw.setdefault("mesh", {})
+        raw.setdefault("solver", {})
+        for name in ("specimen", "loading"):
+            if name not in raw and name not in self.misspelt:
+                self._note(name, f"missing. Add a [{name}] table; `delamx new` lists examples.")
+
+    def _entries(self, section: str, raw: object) -> dict[Any, Any]:
+        """The section's raw tables, by name or by number."""
+        named = SECTIONS[section].layout == "named"
+        if raw in ({}, []):
+            return {}
+        if not isinstance(raw, dict | list) or isinstance(raw, dict) != named:
+            header = f"[{section}.NAME]" if named else f"[[{section}]], in double brackets"
+            self._note(section, f"start each entry with {header}.", raw)
+            return {}
+        if len(raw) > _MAX_ENTRIES.get(section, len(raw)):
+            self._note(section, f"{len(raw)} are too many. The limit is {_MAX_ENTRIES[section]}.")
+            return {}
+        if isinstance(raw, list):
+            return dict(enumerate(raw, 1))
+        entries = {}
+        for name, entry in raw.items():
+            fault = "is given twice" if tidy(name) in entries else _name_fault(section, tidy(name))
+            if fault:
+                self._note(f"{section}.{show(name)}", f"this name {fault}. Choose another.")
+            entries[tidy(name)] = entry
+        return entries
+
+    def _table(self, key: str, raw: object, forms: tuple[type[Table], ...]) -> Table | None:
+        if not isinstance(raw, dict):
+            self._note(key, f"must be a table, with its keys under the line [{key}].", raw)
+            return None
+        form = self._form(key, raw, forms)
+        if form is None:
+            return None
+        prefix, before = f"{key}." if key else "", len(self.mistakes)
+        given = self._known_keys(prefix, raw, tuple(keys_of(form)))
+        try:
+            table = form.model_validate(given, context=self.names)
+        except ValidationError as invalid:
+            for error in invalid.errors():
+                name = str(error["loc"][0])
+                declared = keys_of(form)[name]
+                if error["type"] != "missing":
+                    advice = error["msg"].removeprefix("Value error, ")
+                    self._note(prefix + name, advice, given[name])
+                elif prefix + name not in self.misspelt:
+                    advice = f"missing. Give {declared.kind.describe()}. {declared.meaning}"
+                    self._note(prefix + name, advice.replace("`", ""))
+            return None
+        # A misspelt optional key would leave its default in place, and mislead later checks.
+        return table if len(self.mistakes) == before else None
+
+    def _form(
+        self, key: str, raw: dict[str, Any], forms: tuple[type[Table], ...]
+    ) -> type[Table] | None:
+        """The form that the table's `law` names, or else the one that shares most keys with it."""
+        given = {fold(name): value for name, value in raw.items()}
+        if "law" not in given or "law" not in keys_of(forms[0]):
+            return max(forms, key=lambda form: len(given.keys() & keys_of(form).keys()))
+        choices = [(keys_of(form)["law"].kind, form) for form in forms]
+        laws = {kind.options[0]: form for kind, form in choices if isinstance(kind, Choice)}
+        try:
+            return laws[Choice(*laws).read(given["law"], self.names)]
+        except ValueError as error:
+            self._note(f"{key}.law", str(error), given["law"])
+            return None
+
+    def _known_keys(
+        self, prefix: str, raw: dict[str, Any], known: tuple[str, ...]
+    ) -> dict[str, Any]:
+        given: dict[str, Any] = {}
+        for spelling, value in raw.items():
+            name = match(spelling, known)
+            if name is not None and name not in given:
+                given[name] = value
+            elif name is not None:
+                self._note(prefix + spelling, f"{name} is given twice. Remove one.", value)
+            elif len(self.mistakes) <= MAX_LISTED:
+                advice = f"unknown key. {self._mend_for_key(prefix, spelling, known)}"
+                self._note(prefix + show(spelling)[1:-1], advice, value)
+        return given
+
+    def _mend_for_key(self, prefix: str, spelling: str, known: tuple[str, ...]) -> str:
+        folded = fold(spelling)
+        homes = [
+            name
+            for name, section in SECTIONS.items()
+            if any(folded in keys_of(form) for form in section.forms)
+        ]
+        if folded in _TOP_LEVEL and not homes:
+            return "It belongs at the top level of the file."
+        if any(prefix.startswith(f"{home}.") for home in homes):
+            return f"It does not go with the other keys here, which are {listing(known)}."
+        likely = _OTHER_WORDS.get(folded)
+        likely = likely if likely in known else closest(spelling, known)
+        if likely and not (homes and prefix):
+            self.misspelt.add(prefix + likely)
+            return f'Did you mean "{likely}"?'
+        if homes:
+            return f"It belongs under {listing((f'[{home}]' for home in homes), 'or')}."
+        return suggest(spelling, known)
+
+
+def _name_fault(section: str, name: str) -> str | None:
+    if not 0 < len(name) <= MAX_NAME_LENGTH or not name.isprintable():
+        return f"must have 1 to {MAX_NAME_LENGTH} printable characters"
+    if section == "variables" and as_number(name) is not None:
+        return "reads as a number"
+    if section == "materials" and fold(name) == VOID:
+        return "is kept for holes"
+    return None

@@ -1,0 +1,11 @@
+"""Generous limits on input, beside the solver's own in `delamx.simulation.model`."""
+
+MAX_STUDY_BYTES = 2 * 2**20
+MAX_TABLE_BYTES = 64 * 2**20
+MAX_DESIGNS = 1_000_000
+MAX_VARIABLES = 1_000
+MAX_NAME_LENGTH = 200
+
+# Products of five such numbers neither overflow nor underflow.
+LARGEST_NUMBER = 1e60
+SMALLEST_POSITIVE = 1e-60
