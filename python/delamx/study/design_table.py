@@ -24,6 +24,9 @@ _DELIMITERS = ",;\t| "
 _HEADER_SEARCH_ROWS = 100
 _UNIT = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\])$")
 _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(
+    r"[+-]?[1-9]\d{0,2}(?P<mark>[.,'\u2019\xa0\u202f])\d{3}((?P=mark)\d{3})*((?!(?P=mark))[.,]\d+)?"
+)
 
 Row = tuple[int, list[str]]
 
@@ -59,7 +62,7 @@ def read_designs(path: str | os.PathLike[str], definition: Definition) -> NDArra
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
-    """The rows that are neither empty nor comments, with their line numbers."""
+    """The rows that are not empty, with their line numbers."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     for row in reader:
         cells = [cell.strip() if cell.isascii() else tidy(cell) for cell in row]
@@ -191,6 +194,8 @@ def _read_cell(cell: str, marks: set[str]) -> float:
                 f"ambiguous: the {'comma' if mark == ',' else 'point'} could mark decimals or "
                 f"thousands. Write {digits}0 or {digits.replace(mark, '')}."
             )
+    elif grouped := _GROUPED.fullmatch(digits):
+        digits = digits.replace(grouped["mark"], "")
     if as_number(digits.replace(",", ".")) is None:
-        raise ValueError("must be a bare number, without a unit or thousands separators.")
+        raise ValueError("must be a bare number, like -12.5 or 1.2e-3, without a unit.")
     return read_number(digits.replace(",", "."))

@@ -32,8 +32,8 @@ class Shape(NamedTuple):
 def gap(one: Shape, other: Shape, dx: Span, dy: Span) -> float:
     """How far `other`, offset by (dx, dy), can move towards `one` before they touch.
 
-    Negative if they overlap. Over intervals it is a lower bound. The sign is exact, and the size
-    is good to a thousandth.
+    Negative if they overlap. Over intervals it is a lower bound. The sign is exact, and a
+    narrow gap's size is good to a thousandth.
 
     The shapes are apart if some line separates them. Measured along the line of centres, the
     width of the free strip is a concave function of the strip's slope, so bisection finds the
@@ -43,7 +43,7 @@ def gap(one: Shape, other: Shape, dx: Span, dy: Span) -> float:
     ux, uy = math.cos(axis), math.sin(axis)
     bracket = [-math.pi / 2, math.pi / 2]
     tangents: dict[bool, tuple[float, float]] = {}
-    widest = -math.inf
+    widest, wide = -math.inf, 0.02 * max(one.first, one.second, other.first, other.second)
     for _ in range(60):
         turn = sum(bracket) / 2
         direction = axis + turn
@@ -52,7 +52,7 @@ def gap(one: Shape, other: Shape, dx: Span, dy: Span) -> float:
         y = dy[math.sin(direction) < 0] - ay - by
         along, slope = x * ux + y * uy, y * ux - x * uy
         widest = max(widest, along + slope * math.tan(turn))
-        if slope == 0:
+        if slope == 0 or widest > wide:
             break
         bracket[slope < 0] = turn
         tangents[slope < 0] = along, slope

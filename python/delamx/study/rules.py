@@ -6,6 +6,8 @@ from delamx.study.mistakes import Mistake
 from delamx.study.schema import Loading, OptimizerSettings, Specimen, Tables, Variable, entry_key
 from delamx.study.spelling import listing
 
+_LEAST_SCATTER = 1e-12
+
 
 def variable_mistakes(name: str, variable: Variable) -> Iterator[Mistake]:
     key = entry_key("variables", name)
@@ -15,7 +17,19 @@ def variable_mistakes(name: str, variable: Variable) -> Iterator[Mistake]:
         yield Mistake(key, f"has {has}. Give exactly one of bounds, period and value.")
     if variable.bounds and variable.bounds[0] > variable.bounds[1]:
         yield Mistake(f"{key}.bounds", "reversed. Put the lower bound first.", variable.bounds)
-    if variable.sigma_max is not None and variable.sigma_max < variable.sigma:
+    if variable.bounds and variable.bounds[0] == variable.bounds[1]:
+        return
+    size = max(map(abs, variable.bounds or [variable.period or variable.value or 0]))
+    if not variable.sigma:
+        advice = "give the standard deviation of its scatter, above 0. To fix a variable, "
+        advice += "give it equal bounds."
+        yield Mistake(
+            f"{key}.sigma", advice if variable.sigma == 0 else f"missing; {advice}", variable.sigma
+        )
+    elif variable.sigma < _LEAST_SCATTER * size:
+        advice = f"would drown in round-off. Give at least {_LEAST_SCATTER * size:g}."
+        yield Mistake(f"{key}.sigma", advice, variable.sigma)
+    elif variable.sigma_max is not None and variable.sigma_max < variable.sigma:
         advice = f"must be at least sigma, {variable.sigma:g}."
         yield Mistake(f"{key}.sigma_max", advice, variable.sigma_max)
 

@@ -196,8 +196,13 @@ class Variable(Table):
         float | None, Key(Number(), "The variable scatters round this value, but is not designed.")
     ] = None
     sigma: Annotated[
-        float, Key(Number(POSITIVE), "Standard deviation of the scatter to be robust against.")
-    ]
+        float | None,
+        Key(
+            Number(NOT_NEGATIVE),
+            "Standard deviation of the scatter to be robust against.",
+            absent="required above 0, unless the bounds are equal",
+        ),
+    ] = None
     sigma_max: Annotated[
         float | None,
         Key(Number(POSITIVE), "The wider scatter that the search starts with.", absent="10 sigma"),

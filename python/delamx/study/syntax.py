@@ -15,6 +15,8 @@ _STRING_OR_COMMENT = re.compile(
 _CURLY_STRING = re.compile('[\u201c\u201e]([^"\u201c\u201d\n]{0,400})[\u201c\u201d]')
 _VALUE = re.compile(r"(?<=[=\[,\s])([^\s=\[\],{}]+)(?=[ \t]*(?:[\],}\n]|$))")
 _BARE_POINT = re.compile(r"[+-]?(\d+\.|\.\d+)([eE][+-]?\d+)?", re.A)
+# tomllib needs memory in the square of a dotted key's depth.
+_ENDLESS_KEY = re.compile(r"""(?:\.[ \t]*+[\w"'-]++[ \t]*+){100}""")
 _POSITION = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)")
 _HINTS = (
     (r"=\s*[+-]?\d+,\d", "Write numbers with a decimal point and no thousands separator."),
@@ -29,6 +31,8 @@ _MAX_FAULTY_LINES = 10
 
 
 def parse_toml(text: str, source: str) -> dict[str, Any]:
+    if _ENDLESS_KEY.search(text):
+        raise StudyError(f"{source}: a key is nested too deeply.")
     try:
         try:
             return tomllib.loads(text)

@@ -11,7 +11,6 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
 )
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or a zip archive",
@@ -35,7 +34,10 @@ def read_text(path: Path, max_bytes: int) -> str:
     for start, kind in _NOT_TEXT.items():
         if data.startswith(start):
             raise StudyError(f"{path}: this is {kind}. Save it as plain text in UTF-8.")
-    text = _decode(data)
+    try:
+        text = _decode(data)
+    except UnicodeDecodeError:
+        text = None
     if text is None or "\0" in text:
         raise StudyError(f"{path}: this is not text in a known encoding. Save it as UTF-8.")
     return plain_lines(text)
@@ -47,25 +49,24 @@ def refuse_oversize(source: str, size: int, max_bytes: int) -> None:
 
 
 def plain_lines(text: str) -> str:
-    """Drop byte-order marks and the DOS end-of-file mark, and end every line in a line feed."""
-    return re.sub(r"\r\r?\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
+    """End lines in line feeds; drop byte-order and end-of-file marks, and a Markdown fence."""
+    text = re.sub(r"\r\r?\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
+    if text.startswith("```") and text.rstrip().endswith("\n```"):
+        return text[text.index("\n") : text.rindex("```")]
+    return text
 
 
-def _decode(data: bytes) -> str | None:
-    for encoding in _likely_encodings(data):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return None
-
-
-def _likely_encodings(data: bytes) -> tuple[str, ...]:
+def _decode(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return (encoding,)
+            return data.decode(encoding)
     # Unmarked UTF-16 shows in the zero half of each ASCII character.
     even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
     if 4 * max(even, odd) > min(len(data), 4096):
-        return ("utf-16-be" if even > odd else "utf-16-le",)
-    return ("utf-8", "cp1252")
+        return data.decode("utf-16-be" if even > odd else "utf-16-le")
+    # What is not UTF-8 is Windows-1252, even in part of a file that was pasted together.
+    return re.sub(
+        "[\udc80-\udcff]+",
+        lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252"),
+        data.decode("utf-8", "surrogateescape"),
+    )

@@ -14,7 +14,10 @@ _SIGMAS_BEYOND_BOUNDS = 3
 
 @dataclass(frozen=True)
 class Variable:
-    """Has exactly one of `bounds`, `period` and `value`; with `value` it is never moved."""
+    """Has exactly one of `bounds`, `period` and `value`; with `value` it is never moved.
+
+    Equal bounds fix it, and its sigma is then 0.
+    """
 
     name: str
     bounds: Span | None
@@ -32,7 +35,7 @@ class Variable:
     @property
     def sampled_span(self) -> Span:
         low, high = self.design_span
-        if self.period is not None or (self.bounds is not None and low == high):
+        if self.period is not None:
             return low, high
         return low - _SIGMAS_BEYOND_BOUNDS * self.sigma, high + _SIGMAS_BEYOND_BOUNDS * self.sigma
 
@@ -42,7 +45,12 @@ class Variable:
 
 
 def variables_of(tables: Tables) -> tuple[Variable, ...]:
-    return tuple(Variable(name, **dict(table)) for name, table in tables.variables.items())
+    return tuple(
+        Variable(name, table.bounds, None, None, 0.0, None)
+        if table.bounds and table.bounds[0] == table.bounds[1]
+        else Variable(name, **dict(table))
+        for name, table in tables.variables.items()
+    )
 
 
 def span(quantity: Quantity, box: Box) -> Span:

@@ -1,0 +1,177 @@
+import copy
+import random
+import tomllib
+
+import numpy as np
+import pytest
+import tomli_w
+
+from delamx.errors import StudyError
+from delamx.study import load_definition, parse_definition, parse_override, shipped_text
+
+PLY = dict(e1=139400, e2=10160, g12=4600, g23=3540, nu12=0.3, nu23=0.436)
+BILINEAR = dict(normal_work=0.2, shear_work=0.8, normal_strength=30, shear_strength=60)
+BILINEAR |= dict(law="bilinear", bk_exponent=2)
+
+
+def checked(overrides):
+    load_definition("paper-d6", overrides).check()
+
+
+def test_mistakes_are_listed_together_with_file_key_value_and_mend(tmp_path, refusal):
+    text = shipped_text("paper-d6").replace("length =", "lenght =")
+    text = text.replace("young = 200.0", "young = -200").replace('"theta2"', '"theta22"', 1)
+    path = tmp_path / "beam.toml"
+    path.write_text(text.replace("[1.6, 0.0]", "[1.28, 0.0]"))
+    heading, *lines = refusal(load_definition, path).split(f"\n  {path}: ")
+    assert heading == f"{len(lines)} mistakes:"
+    assert lines[:3] == [
+        'specimen.lenght = 15: unknown key. Did you mean "length"?',
+        "materials.matrix.young = -200: must be above 0.",
+        'inclusions[2].angle = "theta22": neither a number nor a variable. Did you mean "theta2"?',
+    ]
+    assert lines[3].startswith("inclusions[1] and inclusions[4]")
+
+
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [
+        ({"specimen.steps": 5}, "belongs under [loading]"),
+        ({"specimen.kind": "dbc"}, 'Did you mean "dcb"?'),
+        ({"specimen.kind": "mmb"}, "specimen.lever: missing"),
+        ({"specimen.kind": "enf"}, "only dcb can be clamped"),
+        ({"specimen.lever": 3}, "only mmb"),
+        ({"specimen.precrack": 15}, "shorter than specimen.length"),
+        ({"specimen.material": "matirx"}, 'Did you mean "matrix"?'),
+        ({"specimen.length": "15 mm"}, "bare number"),
+        ({"specimen.length": float("nan")}, "finite"),
+        ({"specimen.length": True}, "must be a number"),
+        ({"specimen.length.x": 1}, "single value"),
+        ({"specimen": None}, "Add a [specimen]"),
+        ({"loading.displacement": -0.1}, "at least 0"),
+        ({"loading.displacement": [0.1, -0.1]}, "entry 2"),
+        ({"loading.displacement": [0, 0]}, "loads nothing"),
+        ({"loading.displacement": [1, 0, 1], "loading.steps": 2}, "at least 3"),
+        ({"loading.steps": 2.5}, "whole number"),
+        ({"loading.steps": 10**9}, "to 100000"),
+        ({"mesh.size": 1e-9}, "the limit is 2000000"),
+        ({"inclusions": [{}] * 2001}, "The limit is 2000"),
+        ({"inclusions": {"angle": 1}}, "double brackets"),
+        ({"inclusions.0.angle": 1}, "Count from 1"),
+        ({"inclusions.1.center": [1, 2, 3]}, "a list of 2"),
+        ({"materials.matrix.poisson": 0.5}, "below 0.5"),
+        ({"materials.matrix.e1": 3}, "does not go with"),
+        ({"materials.void": PLY}, "kept for holes"),
+        ({"materials.hard": PLY | {"nu12": 2}}, "impossible elastic constants"),
+        ({"interfaces.glue.law": "bilinar"}, 'Did you mean "bilinear"?'),
+        ({"interfaces.glue.coupling": 1}, "other than 1"),
+        ({"interfaces.glue.coupling": 0.2, "interfaces.glue.irreversible": True}, "must be 0"),
+        ({"interfaces.glue": BILINEAR | {"stiffness": 2250}}, "= 2250, or"),
+        ({"variables.r1.bounds": [0.2, 0.1]}, "reversed"),
+        ({"variables.r1.bounds": [0.005, 0.2]}, "r1 is sampled from -0.00028"),
+        ({"variables.r1.period": 1}, "has bounds and period"),
+        ({"variables.r1.sigma": 0}, "above 0"),
+        ({"variables.r1.sigma": None}, "sigma: missing"),
+        ({"variables.r1.sigma": 1e-20}, "round-off"),
+        ({"variables.r1.sigma_max": 1e-4}, "at least sigma"),
+        ({"variables.1e3": {"period": 1, "sigma": 1}}, "reads as a number"),
+        ({"optimizer.start": {"theta1": 0}}, "start.r3: missing"),
+        ({"optimizer.start.r1": 1}, "within the bounds"),
+        ({"optimizer.sobol_points": 1000}, "like 1024"),
+        ({"constraints": [{"coefficients": {"r1": 1}}]}, "has no limit"),
+        ({"constraints": [{"coefficients": {"r1": 1, "r2": 1}, "upper": 0.3}]}, "from 0.312"),
+        ({"command.arguments": ["x"]}, "has no use for this"),
+    ],
+)
+def test_each_mistake_is_explained(overrides, words, refusal):
+    assert words in refusal(checked, overrides)
+
+
+@pytest.mark.parametrize("factor", [1e-9, 1, 1e9])
+def test_constraints_that_clash_only_together(factor, refusal):
+    def constraints(most):
+        rows = [({"r1": 1, "r2": 1}, most), ({"r1": -1}, -0.2), ({"r2": -1}, -0.2)]
+        return [
+            {"coefficients": {name: c * factor for name, c in row.items()}, "upper": upper * factor}
+            for row, upper in rows
+        ]
+
+    checked({"constraints": constraints(0.401)})
+    assert "meets them all" in refusal(checked, {"constraints": constraints(0.399)})
+
+
+def test_a_ply_is_accepted_just_when_its_compliance_is_positive_definite():
+    generator = np.random.default_rng(1)
+    verdicts = []
+    for _ in range(150):
+        e2, nu12, nu23 = 10 ** generator.uniform(-1.5, 0.5), *generator.uniform(-1.2, 1.2, 2)
+        compliance = [[1, -nu12, -nu12], [-nu12, 1 / e2, -nu23 / e2], [-nu12, -nu23 / e2, 1 / e2]]
+        ply = dict(e1=1, e2=e2, g12=1, nu12=nu12, nu23=nu23)
+        try:
+            verdicts.append(bool(load_definition("paper-plain", {"materials.matrix": ply})))
+        except StudyError:
+            verdicts.append(False)
+        assert verdicts[-1] == (np.linalg.eigvalsh(compliance).min() > 0)
+    assert 30 < sum(verdicts) < 120
+
+
+def test_constants_must_be_possible_over_the_whole_scatter(beam, refusal):
+    ply = {"materials.matrix": PLY | {"nu23": "nu"}}
+    beam(overrides=ply, nu={"value": 0.9, "sigma": 0.02}).check()
+    assert "at nu = 0.99" in refusal(beam, overrides=ply, nu={"value": 0.9, "sigma": 0.03})
+
+
+def test_faults_of_syntax_name_their_lines(refusal):
+    message = refusal(parse_definition, "[a]\nkind = dcb\nb = 1,5\nc = 3 mm\nd = 1\nd = 2", "f")
+    lines = message.split("\n")[1:]
+    mends = {2: "double quotes", 3: "decimal point", 4: "no unit", 6: "twice"}
+    for line, (number, mend) in zip(lines, mends.items(), strict=True):
+        assert f"line {number}," in line and mend in line
+    assert "KEY=VALUE" in refusal(parse_override, "loading.steps")
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"", "Add a [specimen]"),
+        (b"#" * (2 * 2**20 + 1), "limit of 2 MiB"),
+        (b"PK\x03\x04", "workbook"),
+        (bytes(range(256)), "not text"),
+        (b"a = " + b"[" * 5000, "nested too deeply"),
+        (b"a" + b".a" * 100_000 + b" = 1", "nested too deeply"),
+        (b"title = " + b"9" * 9000, "too long"),
+        (b"title = 0x" + b"f" * 9000, "title"),
+    ],
+    ids=range(8),
+)
+def test_files_that_are_not_studies(content, words, tmp_path, refusal):
+    (tmp_path / "x.toml").write_bytes(content)
+    assert words in refusal(load_definition, tmp_path / "x.toml")
+    assert "it is a folder" in refusal(load_definition, tmp_path)
+
+
+@pytest.mark.filterwarnings("ignore:.*nothing in the specimen")
+def test_a_mangled_study_is_either_refused_or_usable():
+    extras = {"materials.ply": PLY, "interfaces.resin": BILINEAR, "mesh.size": 0.1}
+    extras["constraints"] = [{"coefficients": {"r1": 1}, "upper": 0.2}]
+    sound = tomllib.loads(load_definition("paper-d6", extras).to_toml())
+    junk = [0, -1, 1e-300, 1e59, 1e308, 10**30, "", "r1", "theta1", "void", True, [], [[]], {}]
+    junk += [[1, 2], ["r1", "r1"], [{}], {"r1": "r1"}, {"law": 3}, float("inf"), "\n", 0.3]
+    generator, usable = random.Random(0), 0
+    for _ in range(600):
+        node = document = copy.deepcopy(sound)
+        while True:
+            key = generator.choice(list(node) if isinstance(node, dict) else range(len(node)))
+            if not isinstance(node[key], dict | list) or generator.random() < 0.15:
+                break
+            node = node[key]
+        node[key] = generator.choice(junk)
+        try:
+            study = parse_definition(tomli_w.dumps(document), "mangled")
+            study.check()
+        except StudyError:
+            continue
+        study.model(study.values([variable.middle for variable in study.design_variables]))
+        assert parse_definition(study.to_toml(), "stored") == study
+        usable += 1
+    assert 20 < usable < 300

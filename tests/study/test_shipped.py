@@ -1,0 +1,68 @@
+import pickle
+import re
+from pathlib import Path
+
+import pytest
+
+from delamx.simulation.model import Isotropic, XuNeedleman
+from delamx.study import load_definition, parse_definition, shipped_names, shipped_text
+from delamx.study.reference import reference_page
+
+
+@pytest.mark.parametrize("name", shipped_names())
+def test_a_shipped_study_is_valid_and_survives_storage(name):
+    study = load_definition(name)
+    study.check()
+    assert study.title != name
+    stored = parse_definition(study.to_toml(), "other")
+    assert stored == study == pickle.loads(pickle.dumps(study))
+    assert stored.to_toml() == study.to_toml()
+
+
+def test_the_beam_is_the_papers():
+    model = load_definition("paper-d2").model({"theta1": 20, "theta2": 45})
+    beam = model.specimen
+    assert (beam.length, beam.arm_thickness, beam.precrack) == (15, 1.3, 5.5)
+    assert (beam.kind, beam.far_end, beam.plane) == ("dcb", "clamped", "strain")
+    assert beam.material == Isotropic(200, 0.3)
+    assert beam.interface == XuNeedleman(2.718e-5, 1.166e-5, 1e-4, 1e-4, 0, False)
+    assert model.displacements == pytest.approx([step / 1000 for step in range(101)])
+    assert len(model.inclusions) == 12
+    for inclusion in model.inclusions:
+        assert inclusion.angle == (45 if inclusion.center[1] else 20)
+        assert inclusion.radii == (0.244, 0.15)
+        assert (inclusion.material, inclusion.interface) == (Isotropic(400, 0.3), beam.interface)
+
+
+@pytest.mark.parametrize(("name", "groups"), [("paper-d6", 3), ("paper-d12", 6)])
+def test_angles_come_before_radii_and_repeat_along_the_beam(name, groups):
+    study = load_definition(name)
+    angles, radii = [10 * i for i in range(groups)], [0.2 + i / 200 for i in range(groups)]
+    inclusions = study.model(study.values(angles + radii)).inclusions
+    cell = [(0.8, 0), (0.4, 0.4), (0.4, -0.4), (1.6, 0), (1.2, 0.4), (1.2, -0.4)]
+    for i, inclusion in enumerate(inclusions):
+        x, y = cell[i % 6]
+        assert inclusion.center == pytest.approx((x + 1.6 * (i // 6), y))
+        assert (inclusion.angle, inclusion.radii[0]) == (angles[i % groups], radii[i % groups])
+
+
+def test_the_plain_model_is_the_plain_study():
+    assert load_definition("paper-d12").plain_model() == load_definition("paper-plain").model({})
+
+
+def test_an_unknown_name_gets_a_suggestion(refusal):
+    assert '"paper-landscape"' in refusal(load_definition, "paper-landscap")
+    assert '"paper-plain"' in refusal(shipped_text, "paper-plane")
+
+
+def test_the_reference_is_current():
+    page = Path(__file__).parents[2] / "docs" / "study-file.md"
+    assert page.read_text(encoding="utf-8") == reference_page(), (
+        "run: python -m delamx.study.reference > docs/study-file.md"
+    )
+
+
+def test_the_example_in_the_reference_is_valid():
+    study = parse_definition(re.search(r"```toml\n(.*?)```", reference_page(), re.S)[1], "example")
+    study.check()
+    assert study.model(study.values([4, 0.5])).specimen.interface.normal_work == 0.17
