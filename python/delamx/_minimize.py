@@ -1,0 +1,142 @@
+"""Robust minimisation of any Python function."""
+
+import math
+import os
+from collections.abc import Callable
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import OptimizeResult
+
+from delamx.errors import StudyError
+from delamx.optimizer import Optimizer, checks
+from delamx.optimizer.space import Space
+from delamx.runs.batches import Batches, TooManyFailures
+from delamx.runs.evaluator import Evaluator
+from delamx.runs.files import as_folder
+from delamx.runs.folder import carry_out
+from delamx.runs.objectives import FunctionObjective
+from delamx.runs.progress import show_progress
+from delamx.runs.search import Budget, Callback, Search, as_result, check_callback
+from delamx.runs.store import Store
+
+
+def minimize(
+    f: Callable[[Any], Any],
+    bounds: ArrayLike,
+    sigma: ArrayLike,
+    sigma_max: ArrayLike | None = None,
+    periodic: ArrayLike | None = None,
+    method: str = "trend",
+    iterations: int = 100,
+    seed: int | None = None,
+    workers: int = 1,
+    executor: Executor | None = None,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    x0: ArrayLike | None = None,
+    risk: str = "mean",
+    risk_weight: float = 1.0,
+    risk_level: float = 0.9,
+    constraints: object = (),
+    uncertain: ArrayLike | None = None,
+    max_evaluations: int | None = None,
+    max_time: float | None = None,
+    time_limit: float | None = None,
+    sobol_points: int = 65536,
+    callback: Callback | None = None,
+    progress: bool = False,
+) -> OptimizeResult:
+    """Minimises the expected value, or another risk measure, of f(x + sigma z), with z normal.
+
+    `f` takes an array and returns a number. Where it raises or is not finite, that sample fails
+    and the search moves away. The arguments that are not listed here are those of `Optimizer`.
+
+    Args:
+        workers: Local processes; -1 is one a core. With 1, `f` is called in this process.
+        executor: A `concurrent.futures` executor or a Dask client, to use instead.
+        out: A folder that stores the run. The same call resumes it, and may raise the budget.
+        max_time: Seconds of wall time for the search, which plans to converge within them.
+        time_limit: Seconds for one call of `f`, which then runs in a worker process.
+        callback: Gets an `OptimizeResult` after each iteration. Stops the search by returning
+            True or raising StopIteration.
+        progress: Shows progress and failures on standard error.
+
+    Returns:
+        `x`, its estimated robust value `fun`, `nfev`, `nit`, `sigma`, `success` and `message`.
+        If nearly every call failed, `success` is False and `message` has the first cause.
+    """
+    if not callable(f):
+        raise StudyError(f"f must be a function of one array, not {f!r}")
+    check_callback(callback)
+    settings: dict[str, Any] = {"method": method, "sobol_points": sobol_points, "x0": x0}
+    settings |= {"risk": risk, "risk_weight": risk_weight, "risk_level": risk_level}
+
+    def make_optimizer(seed: int | None) -> Optimizer:
+        return Optimizer(
+            bounds,
+            sigma,
+            sigma_max,
+            periodic,
+            iterations=iterations,
+            seed=seed,
+            constraints=constraints,
+            uncertain=uncertain,
+            max_evaluations=max_evaluations,
+            **settings,
+        )
+
+    optimizer = make_optimizer(seed)  # Refuses bad arguments before anything is written.
+    most = None if max_evaluations is None else int(max_evaluations)
+    budget = Budget(int(iterations), most, _seconds("max_time", max_time))
+    limit = _seconds("time_limit", time_limit)
+    evaluator = Evaluator(FunctionObjective(f), workers, executor, limit, trusted=True)
+    space = Space(bounds, sigma, sigma_max, periodic, uncertain)
+    names = [f"x{index}" for index in range(len(space.low))]
+    facts = {
+        "kind": "minimize",
+        "names": names,
+        "moved": names,
+        "objective": "value",
+        "maximize": False,
+        "seed": None if seed is None else int(seed),
+        "settings": _as_json(space, settings),
+    }
+
+    def work(store: Store) -> None:
+        nonlocal optimizer
+        if seed is None:
+            optimizer = make_optimizer(store.facts["seed"])
+        with evaluator, show_progress(progress) as display:
+            Search(Batches(store, evaluator, display, names), optimizer, budget).run(callback)
+
+    folder = None if out is None else as_folder(out)
+    try:
+        run = carry_out(work, folder, facts, lambda facts: facts["settings"])
+    except TooManyFailures as error:
+        result = optimizer.result()
+        result.update(
+            fun=math.nan, nfev=result.nfev + error.untold, success=False, message=str(error)
+        )
+        return result
+    return as_result(run._facts["answer"])
+
+
+def _seconds(name: str, given: float | None) -> float | None:
+    if given is not None and checks.real(name, given) <= 0:
+        raise StudyError(f"{name} must be a positive number of seconds, not {given}")
+    return None if given is None else float(given)
+
+
+def _as_json(space: Space, settings: dict[str, Any]) -> dict[str, Any]:
+    """One spelling for what can be given in several, such as one sigma for all variables."""
+    arrays = {
+        "bounds": np.column_stack([space.low, space.high]),
+        "sigma": space.sigma,
+        "sigma_max": space.unscale_sigma(space.box.sigma_max),
+        "periodic": space.periodic,
+        "sampled": space.sampled,
+    }
+    return {name: np.asarray(value).tolist() for name, value in (arrays | settings).items()}

@@ -1,0 +1,226 @@
+"""A study as users hold it. The optimiser and the solver are loaded only when they are used."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from delamx.errors import SolverError, StudyError
+from delamx.study import Definition, load_definition, read_designs
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from scipy.optimize import OptimizeResult
+
+    from delamx.optimizer import Assessment
+    from delamx.runs.run import Run
+    from delamx.runs.search import Callback
+    from delamx.simulation import Refinement, Simulation
+
+    Design: TypeAlias = ArrayLike | Mapping[str, float] | None
+    Folder: TypeAlias = str | os.PathLike[str] | None
+
+
+def load(source: str | os.PathLike[str], overrides: Mapping[str, object] | None = None) -> Study:
+    """Reads a study file, or the shipped study of that name.
+
+    `overrides` changes keys of the file, as in `{"loading.steps": 200}`. Raises StudyError
+    unless every design that can be sampled is valid.
+    """
+    definition = load_definition(source, overrides)
+    if definition.command is not None:
+        from delamx.runs.studies import at_home
+
+        definition = at_home(definition)
+    definition.check()
+    return Study(definition)
+
+
+class Study:
+    """A specimen or an external command, with its variables. Make one with `delamx.load`.
+
+    A design is a list of the design variables' values in file order, or a dict by name.
+    Where a method takes `workers`, None means one process a core; `executor` replaces these by
+    any `concurrent.futures` executor or a Dask client; and `progress` reports on standard error.
+    """
+
+    def __init__(self, definition: Definition) -> None:
+        self._definition = definition
+
+    @property
+    def name(self) -> str:
+        return self._definition.name
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The design variables, in the order in which a design lists them."""
+        return tuple(variable.name for variable in self._definition.design_variables)
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name!r}: {', '.join(self.names) or 'no design variables'}>"
+
+    def check(self, design: Design = None) -> None:
+        """Raises StudyError for what `load` cannot know: a bad `design`, or a missing program."""
+        definition = self._definition
+        values = None if design is None else definition.values(design)
+        if definition.command is not None:
+            from delamx.runs.studies import make_objective
+
+            make_objective(definition, None, here=True)
+        elif values is not None:
+            definition.model(values)
+
+    def simulate(self, design: Design = None) -> Simulation:
+        """Loads the specimen through all its steps, in this process."""
+        model = self._definition.model(self._definition.values(design))
+        from delamx.simulation import simulate
+
+        return simulate(model)
+
+    def convergence(self, design: Design = None) -> list[Refinement]:
+        """Repeats a simulation on finer meshes and steps. The first entry is the study's own."""
+        model = self._definition.model(self._definition.values(design))
+        from delamx.simulation import convergence
+
+        return convergence(model)
+
+    def evaluate(self, design: Design = None) -> float:
+        """The study's objective at one design: the external work, unless it names another."""
+        definition = self._definition
+        values = definition.values(design)
+        if definition.command is None:
+            from delamx.runs.objectives import quantities_of
+            from delamx.simulation import simulate
+
+            simulation = simulate(definition.model(values), keep_fields=False)
+            return quantities_of(simulation)[definition.objective]
+        from delamx.runs.outcome import Evaluation, Sample
+        from delamx.runs.studies import make_evaluator
+
+        received: list[Evaluation] = []
+        with make_evaluator(definition, None, 1, None) as evaluator:
+            evaluator.evaluate([Sample("single", 0, 0, tuple(values.values()))], received.extend)
+        outcome = received[0][1]
+        if outcome.value is None:
+            raise SolverError(outcome.failure)
+        return outcome.value
+
+    def optimize(
+        self,
+        out: Folder = None,
+        *,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        seed: int | None = None,
+        iterations: int | None = None,
+        method: str | None = None,
+        start: Design = None,
+        risk: str | None = None,
+        risk_weight: float | None = None,
+        risk_level: float | None = None,
+        max_evaluations: int | None = None,
+        max_time: float | None = None,
+        assess_samples: int | None = None,
+        callback: Callback | None = None,
+        progress: bool = False,
+    ) -> OptimizeResult:
+        """Finds the design with the best robust objective, and checks it with fresh simulations.
+
+        The same call resumes the run in `out`. The arguments from `seed` to `assess_samples`
+        replace those keys of the study's [optimizer] table. `callback` gets an `OptimizeResult`
+        after each iteration, and stops the search by returning True or raising StopIteration.
+
+        Returns an `OptimizeResult` with `x`, `design` (by name), the estimated robust objective
+        `fun`, `nfev`, `nit`, `sigma`, `success`, `message`, the fresh `assessment`, the `gain`
+        over the plain specimen, and the whole `run`. Raises SolverError if nearly all fails.
+        """
+        from delamx.runs import procedures
+        from delamx.runs.search import as_result, check_callback
+        from delamx.runs.studies import with_settings
+
+        check_callback(callback)
+        first = None if start is None else self._definition.values(start)
+        definition = with_settings(
+            self._definition,
+            seed=seed,
+            iterations=iterations,
+            method=method,
+            start=first and {name: first[name] for name in self.names},
+            risk=risk,
+            risk_weight=risk_weight,
+            risk_level=risk_level,
+            max_evaluations=max_evaluations,
+            max_time=max_time,
+            assess_samples=assess_samples,
+        )
+        resources = procedures.Resources.of(out, workers, executor, progress)
+        forward = callback and functools.partial(self._forward, callback)
+        run = procedures.optimize(definition, resources, forward)
+        result = self._by_design_variable(as_result(run._facts["answer"]))
+        result.update(assessment=run.assessment, gain=run.gain, run=run)
+        return result
+
+    def assess(
+        self,
+        design: Design = None,
+        samples: int = 100,
+        seed: int | None = None,
+        *,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        progress: bool = False,
+    ) -> Assessment:
+        """Simulates a design and `samples` fresh perturbations of it, by the variables' sigmas."""
+        from delamx.runs import procedures
+        from delamx.runs.variables import scatter
+
+        definition = self._definition
+        values = definition.values(design)
+        if definition.command is None:
+            definition.model(values)
+        designs = scatter(definition, values, samples, seed)
+        resources = procedures.Resources.of(None, workers, executor, progress)
+        return procedures.assess(definition, resources, designs)
+
+    def sweep(
+        self,
+        out: Folder = None,
+        *,
+        grid: int | None = None,
+        designs: ArrayLike | Sequence[Mapping[str, float]] | os.PathLike[str] | None = None,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        progress: bool = False,
+    ) -> Run:
+        """Evaluates a grid of `grid` points a variable, or `designs`: a list or a CSV file's path.
+
+        The same call resumes the run in `out`.
+        """
+        from delamx.runs import procedures, variables
+
+        definition = self._definition
+        if (grid is None) == (designs is None):
+            raise StudyError("A sweep needs either a grid or a table of designs, and not both.")
+        variables.require_design_variables(definition, "sweep")
+        if designs is None:
+            table = variables.grid_designs(definition, grid)
+        else:
+            rows: Any = designs
+            if isinstance(designs, str | os.PathLike):
+                rows = read_designs(designs, definition)
+            table = variables.listed_designs(definition, rows)
+        resources = procedures.Resources.of(out, workers, executor, progress)
+        return procedures.sweep(definition, resources, table)
+
+    def _forward(self, callback: Callback, iterate: OptimizeResult) -> object:
+        return callback(self._by_design_variable(iterate))
+
+    def _by_design_variable(self, result: OptimizeResult) -> OptimizeResult:
+        """Leaves out the variables that are never moved, so that `x` is a design."""
+        moved = [variable.value is None for variable in self._definition.variables]
+        result.update(x=result.x[moved], sigma=result.sigma[moved])
+        result.design = dict(zip(self.names, result.x.tolist(), strict=True))
+        return result

@@ -1,0 +1,104 @@
+"""Evaluates a batch through the store, so that nothing is computed twice."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from delamx.errors import SolverError
+from delamx.runs.evaluator import Evaluator
+from delamx.runs.outcome import Evaluation, Sample
+from delamx.runs.progress import Progress
+from delamx.runs.store import Store
+
+Array = NDArray[np.float64]
+
+# So many evaluations are seen before a run is given up. One that works at a fifth of its designs
+# is given up by mistake about once in a thousand times.
+FAILURE_WINDOW = 40
+
+
+class TooManyFailures(SolverError):
+    """Ends a run. When it is resumed, the failures from `batch` on are tried again."""
+
+    stage: str
+    batch: int
+    untold: int  # Evaluations that the optimiser has not been told of.
+
+
+def too_many_failures(
+    evaluations: Sequence[Evaluation], names: Sequence[str], untold: int = 0
+) -> TooManyFailures:
+    failed = [pair for pair in evaluations if pair[1].failure is not None]
+    sample, outcome = failed[0]
+    where = f" (at {format_design(names, sample.design)})" if names else ""
+    error = TooManyFailures(
+        f"Stopped, as {len(failed)} of the last {len(evaluations)} evaluations failed. "
+        f"The first cause{where}: {outcome.failure}"
+    )
+    error.stage, error.batch, error.untold = sample.stage, sample.batch, untold
+    return error
+
+
+def format_design(names: Sequence[str], design: Sequence[float]) -> str:
+    return ", ".join(f"{name} = {value:.6g}" for name, value in zip(names, design, strict=True))
+
+
+def values_of(evaluations: Sequence[Evaluation]) -> Array:
+    """NaN stands for a failure."""
+    return np.array([outcome.value for _, outcome in evaluations], dtype=float)
+
+
+def designs_of(evaluations: Sequence[Evaluation], variables: int) -> Array:
+    designs = np.array([sample.design for sample, _ in evaluations], dtype=float)
+    return designs.reshape(len(evaluations), variables)
+
+
+class Batches:
+    def __init__(
+        self, store: Store, evaluator: Evaluator, progress: Progress, names: Sequence[str]
+    ) -> None:
+        self.store = store
+        self.progress = progress
+        self.names = names
+        self._evaluator = evaluator
+        self._warned = False
+
+    def evaluate(
+        self, stage: str, batch: int, designs: Array, order: Sequence[int] | None = None
+    ) -> list[Evaluation]:
+        """Evaluates the rows at the positions `order` (default: all) that are not stored yet.
+
+        Returns all that the store then has of the batch, by position. A stored evaluation keeps
+        its own design; that differs only if the budget or the software changed in mid-batch.
+        """
+        known = {pair[0].position: pair for pair in self.store.evaluations(stage, batch, batch)}
+        positions = range(len(designs)) if order is None else order
+        missing = [position for position in positions if position not in known]
+        self.progress.skip(len(positions) - len(missing))
+
+        def receive(evaluations: list[Evaluation]) -> None:
+            self.store.add(evaluations)
+            for sample, outcome in evaluations:
+                known[sample.position] = (sample, outcome)
+                if outcome.failure is not None:
+                    self.progress.fail(format_design(self.names, sample.design), outcome.failure)
+                if outcome.warning is not None and not self._warned:
+                    self._warned = True
+                    warnings.warn(outcome.warning, UserWarning, stacklevel=1)
+            self.progress.advance(len(evaluations))
+
+        samples = (Sample(stage, batch, row, tuple(designs[row].tolist())) for row in missing)
+        self._evaluator.evaluate(samples, receive)
+        return [known[position] for position in sorted(known)]
+
+    def evaluate_all(self, title: str, stage: str, batch: int, designs: Array) -> list[Evaluation]:
+        """For designs that are known beforehand. Gives up if a spread of them all fail."""
+        self.progress.start(title, len(designs))
+        # In a shuffled order, any part of a sweep covers the whole of its range.
+        order = np.random.default_rng(0).permutation(len(designs)).tolist()
+        evaluations = self.evaluate(stage, batch, designs, order[:FAILURE_WINDOW])
+        if np.isnan(values_of(evaluations)).all():
+            raise too_many_failures(evaluations, self.names)
+        return self.evaluate(stage, batch, designs, order[FAILURE_WINDOW:])

@@ -1,0 +1,124 @@
+"""Evaluates a design by running another program in a folder of its own."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from delamx.errors import SolverError
+from delamx.runs.outcome import ONE_THREAD, Design, Outcome, describe_exit
+
+_PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
+_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
+_STOP_SIGNALS = (signal.SIGTERM, signal.SIGKILL, signal.SIGINT, signal.SIGHUP)
+_TAIL_BYTES = 65_536
+
+
+@dataclass(frozen=True)
+class CommandObjective:
+    """`template` is the text to fill in. Without a `root`, an evaluation's folder is temporary."""
+
+    names: tuple[str, ...]
+    arguments: tuple[str, ...]
+    template: bytes | None
+    input: str
+    output: str | None
+    study_folder: Path
+    root: Path | None
+
+    @property
+    def environment(self) -> dict[str, str]:
+        """A simulator gets one thread, unless the user's environment asks for more."""
+        return {} if "OMP_NUM_THREADS" in os.environ else ONE_THREAD
+
+    def prepare(self) -> None:
+        pass
+
+    def __call__(self, design: Design, label: str) -> Outcome:
+        values = dict(zip(self.names, design, strict=True))
+        if self.root is None:
+            with tempfile.TemporaryDirectory(prefix="delamx-", ignore_cleanup_errors=True) as name:
+                return self._run(values, Path(name))
+        folder = self.root / label
+        shutil.rmtree(folder, ignore_errors=True)  # An attempt that was cut off left stale files.
+        folder.mkdir(parents=True, exist_ok=True)
+        return self._run(values, folder)
+
+    def command_line(self, values: Mapping[str, float], folder: Path) -> list[str]:
+        places = {
+            "input": folder / self.input,
+            "study": self.study_folder,
+            "python": sys.executable,
+        }
+        program, *rest = (_fill(argument, places | dict(values)) for argument in self.arguments)
+        if os.sep in program:
+            program = str(self.study_folder / program)
+        return [program, *rest]
+
+    def _run(self, values: dict[str, float], folder: Path) -> Outcome:
+        (folder / self.input).parent.mkdir(parents=True, exist_ok=True)
+        (folder / self.input).write_bytes(self.input_file(values))
+        stdout, stderr = folder / "stdout.txt", folder / "stderr.txt"
+        with stdout.open("wb") as printed, stderr.open("wb") as complaints:
+            status = subprocess.call(
+                self.command_line(values, folder),
+                cwd=folder,
+                stdin=subprocess.DEVNULL,
+                stdout=printed,
+                stderr=complaints,
+            )
+        # On a full disk the command may have failed, or written half a number, through no fault
+        # of the design. This raises then, which ends the run and records nothing.
+        with tempfile.TemporaryFile(dir=folder) as probe:
+            probe.write(bytes(8192))
+        if status != 0:
+            said = _last_line(stderr) or _last_line(stdout)
+            failure = f"the command {describe_exit(status)}: {said:.300}".removesuffix(": ")
+            return Outcome(failure=failure, lost=-status in _STOP_SIGNALS)
+        if self.output is None:
+            return Outcome(_read_number(stdout, "the command's output"))
+        if not (folder / self.output).is_file():
+            raise SolverError(f"the command did not write {self.output}")
+        return Outcome(_read_number(folder / self.output, self.output))
+
+    def input_file(self, values: dict[str, float]) -> bytes:
+        if self.template is None:
+            return json.dumps(values, indent=2).encode() + b"\n"
+        # Every byte around the placeholders stays as it is, whatever the encoding.
+        utf16 = {b"\xff\xfe": "utf-16-le", b"\xfe\xff": "utf-16-be"}
+        encoding = utf16.get(self.template[:2], "utf-8")
+        text = self.template.decode(encoding, "surrogateescape")
+        return _fill(text, values).encode(encoding, "surrogateescape")
+
+
+def _fill(text: str, values: Mapping[str, object]) -> str:
+    """Replaces {name} and {name:format}. Other braces belong to the simulator, and stay."""
+
+    def replacement(match: re.Match[str]) -> str:
+        name, _, layout = match[1].partition(":")
+        return format(values[name.strip()], layout) if name.strip() in values else match[0]
+
+    return _PLACEHOLDER.sub(replacement, text)
+
+
+def _last_line(path: Path) -> str:
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - _TAIL_BYTES))
+        text = file.read().replace(b"\0", b"").decode("utf-8-sig", "replace")
+    return next((line.strip() for line in reversed(text.splitlines()) if line.strip()), "")
+
+
+def _read_number(path: Path, source: str) -> float:
+    """The last line must hold exactly one number; words such as "work =" may stand beside it."""
+    line = _last_line(path)
+    numbers = [word for word in re.split(r"[\s=:]+", line) if _NUMBER.fullmatch(word)]
+    if len(numbers) != 1:
+        raise SolverError(f"the last line of {source} should hold one number, but is {line!r:.200}")
+    return float(numbers[0].lower().replace("d", "e"))  # Fortran writes 1.5D+03.

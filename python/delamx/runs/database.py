@@ -1,0 +1,181 @@
+"""The file `run.sqlite`: its format, and rows that carry a checksum.
+
+The format is a promise: docs/runs.md describes it, and tests/runs/stored holds a sample. A change
+needs a new FORMAT and a reader for the old one.
+"""
+
+import errno
+import os
+import sqlite3
+import struct
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from delamx.errors import StudyError
+
+FILE_NAME = "run.sqlite"
+FORMAT = 1
+APPLICATION_ID = int.from_bytes(b"dlmx")
+
+_SCHEMA = f"""
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = {FORMAT};
+CREATE TABLE facts (
+    name TEXT PRIMARY KEY,
+    value TEXT NOT NULL,          -- JSON
+    checksum INTEGER NOT NULL
+);
+CREATE TABLE evaluations (
+    stage TEXT NOT NULL,          -- search, sweep, check or plain
+    batch INTEGER NOT NULL,
+    position INTEGER NOT NULL,
+    design TEXT NOT NULL,         -- JSON list, in the order of the fact "names"
+    value REAL,                   -- NULL if the evaluation failed
+    failure TEXT,
+    seconds REAL NOT NULL,
+    quantities TEXT NOT NULL,     -- JSON object: work, peak_load, dissipated_energy
+    displacement BLOB,            -- little-endian doubles
+    load BLOB,
+    checksum INTEGER NOT NULL,
+    PRIMARY KEY (stage, batch, position)
+);
+CREATE TABLE checkpoints (
+    batch INTEGER PRIMARY KEY,    -- the optimiser has been told the search up to this batch
+    evaluations INTEGER NOT NULL,
+    seconds REAL NOT NULL,
+    iterate TEXT NOT NULL,        -- JSON object, or null if the batch ended no iteration
+    state TEXT NOT NULL,          -- JSON object
+    checksum INTEGER NOT NULL
+);
+"""
+_PATIENCE_SECONDS = 120.0
+_DAMAGE = (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+Row = Sequence[Any]
+
+
+class Database:
+    """Uses the rollback journal: a write-ahead log fails on network file systems."""
+
+    def __init__(self, connection: sqlite3.Connection, path: Path | None) -> None:
+        self._connection = connection
+        self.path = path
+
+    @classmethod
+    def in_memory(cls) -> "Database":
+        connection = sqlite3.connect(":memory:", isolation_level=None)
+        connection.executescript(_SCHEMA)
+        return cls(connection, None)
+
+    @classmethod
+    def open(cls, path: Path) -> "Database":
+        """Refuses a foreign, newer or damaged file."""
+        with _explained(path):
+            # Even a reader needs "rw", to undo a write that a kill cut short.
+            uri = f"{path.resolve().as_uri()}?mode=rw"
+            connection = sqlite3.connect(uri, _PATIENCE_SECONDS, isolation_level=None, uri=True)
+        database = cls(connection, path)
+        try:
+            database._verify()
+        except BaseException:
+            database.close()
+            raise
+        return database
+
+    def _verify(self) -> None:
+        if self._pragma("application_id") != APPLICATION_ID:
+            raise damaged(self.path, "it lacks the mark of a delamx run")
+        version = self._pragma("user_version")
+        if version > FORMAT:
+            raise StudyError(
+                f"{self.path} has format {version}, from a newer delamx; this one reads formats "
+                f"up to {FORMAT}. Upgrade delamx. The file was left untouched."
+            )
+        if version < 1 or self._pragma("quick_check(1)") != "ok":
+            raise damaged(self.path, "its structure is broken")
+
+    def _pragma(self, name: str) -> Any:
+        with _explained(self.path):
+            return self._connection.execute(f"PRAGMA {name}").fetchone()[0]
+
+    def save_as(self, path: Path) -> None:
+        """Writes a copy that appears whole or not at all."""
+        draft = path.with_name(f".{path.name}.new")
+        with draft.open("wb") as file:
+            file.write(self._connection.serialize())
+            file.flush()
+            os.fsync(file.fileno())
+        path.with_name(f"{path.name}-journal").unlink(missing_ok=True)
+        draft.replace(path)
+
+    def close(self) -> None:
+        self._connection.close()
+
+    @contextmanager
+    def transaction(self, write: bool = True) -> Iterator[None]:
+        """All of it or none of it; a reader sees one moment of a live run."""
+        with _explained(self.path):
+            if self._connection.in_transaction:
+                yield
+                return
+            try:
+                self._connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+                yield
+                self._connection.commit()
+            finally:
+                self._connection.rollback()
+
+    def put(self, table: str, rows: Iterable[Row]) -> None:
+        with self.transaction():
+            for row in rows:
+                statement = f"INSERT OR REPLACE INTO {table} VALUES ({'?, ' * len(row)}?)"
+                self._connection.execute(statement, (*row, _checksum(row)))
+
+    def delete(self, table: str, condition: str, *parameters: object) -> None:
+        with self.transaction():
+            self._connection.execute(f"DELETE FROM {table} WHERE {condition}", parameters)
+
+    def rows(self, table: str, clauses: str = "", *parameters: object) -> Iterator[Row]:
+        with _explained(self.path):
+            query = f"SELECT * FROM {table} {clauses}"
+            for *row, checksum in self._connection.execute(query, parameters):
+                if _checksum(row) != checksum:
+                    raise damaged(self.path, f"a row of its {table} does not match its checksum")
+                yield row
+
+
+def _checksum(row: Row) -> int:
+    """SQLite checks its own structure, but not what the rows say."""
+    total = 0
+    for cell in row:
+        if isinstance(cell, int | float):
+            cell = struct.pack("<d", cell + 0.0)  # SQLite drops the sign of -0.0, and so does this.
+        total = zlib.crc32(cell.encode() if isinstance(cell, str) else cell or b"", total)
+    return total
+
+
+def damaged(path: Path | None, cause: str) -> StudyError:
+    return StudyError(
+        f"{path} is damaged or is not a delamx run: {cause}. It was left untouched. "
+        "Restore it from a copy, or choose another folder."
+    )
+
+
+@contextmanager
+def _explained(path: Path | None) -> Iterator[None]:
+    try:
+        yield
+    except UnicodeDecodeError as error:
+        raise damaged(path, "it holds garbled text") from error
+    except sqlite3.Error as error:
+        code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
+        if code in _DAMAGE:
+            raise damaged(path, str(error)[:80]) from error
+        raise OSError(
+            errno.ENOSPC if code == sqlite3.SQLITE_FULL else errno.EIO,
+            f"cannot use {path}: {error}. What it holds is safe; free some disk space or mend "
+            "the access to it, then repeat the command",
+        ) from error

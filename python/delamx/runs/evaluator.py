@@ -1,0 +1,159 @@
+"""Sends designs through an executor and hands back each outcome as soon as it is final."""
+
+import numbers
+import queue
+from collections import Counter, deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from typing import Any, Self
+
+from delamx.errors import SolverError, StudyError
+from delamx.runs.outcome import Evaluation, Objective, Outcome, Sample, describe, is_disk_full
+from delamx.runs.task import Task
+from delamx.runs.worker_main import Unloadable
+from delamx.runs.workers import available_cores
+
+ATTEMPTS = 3
+MAX_WORKERS = 4_096
+
+Receiver = Callable[[list[Evaluation]], None]
+
+
+class Evaluator:
+    """Uses `executor` if there is one, and else `workers` local processes (None: one per core).
+
+    A `trusted` objective is a function of the user's. Unless it has a time limit, it runs right
+    in the user's executor, or with one worker in this thread.
+    """
+
+    def __init__(
+        self,
+        objective: Objective,
+        workers: int | None,
+        executor: Executor | None,
+        time_limit: float | None,
+        trusted: bool = False,
+    ) -> None:
+        count = _count_workers(workers)
+        self._executor = None if executor is None else _as_executor(executor)
+        # Local workers get their next sample only once their last one is stored.
+        self._window = count if executor is None else MAX_WORKERS
+        direct = trusted and time_limit is None and (executor is not None or count == 1)
+        self._tasks = [Task(objective, not direct, time_limit)]
+        self._threads = None
+        if executor is None and not direct:
+            self._executor = self._threads = ThreadPoolExecutor(count, "delamx")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        for task in self._tasks:
+            task.close()
+        if self._threads is not None:
+            self._threads.shutdown(cancel_futures=True)
+
+    def evaluate(self, samples: Iterable[Sample], receive: Receiver) -> None:
+        """Calls `receive`, in this thread, with every sample once, in the order of finishing."""
+        if self._executor is None:
+            for sample in samples:
+                receive([(sample, self._tasks[0](sample.design, sample.label))])
+            return
+        waiting = deque(samples)
+        losses: Counter[Sample] = Counter()
+        running: dict[Future[Outcome], tuple[Sample, Task]] = {}
+        finished: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
+        try:
+            while waiting or running:
+                while waiting and len(running) < self._window and finished.empty():
+                    sample = waiting.popleft()
+                    future = self._submit(self._executor, sample)
+                    running[future] = (sample, self._tasks[-1])
+                    future.add_done_callback(finished.put)
+                futures = [finished.get()]
+                futures += [finished.get() for _ in range(finished.qsize())]
+                results = []
+                for future in futures:
+                    sample, task = running[future]
+                    outcome = self._settle(future, task, losses[sample] + 1 >= ATTEMPTS)
+                    if outcome is None:
+                        losses[sample] += task is self._tasks[-1]
+                        waiting.appendleft(sample)
+                    else:
+                        results.append((sample, outcome))
+                if results:
+                    receive(results)
+                for future in futures:
+                    del running[future]
+        finally:
+            if rescued := _cancel_unfinished(running):
+                receive(rescued)
+
+    def _submit(self, executor: Executor, sample: Sample) -> Future[Outcome]:
+        try:
+            return executor.submit(self._tasks[-1], sample.design, sample.label)
+        except Exception as error:
+            raise self._tasks[-1].refusal or _executor_failed(error) from error
+
+    def _settle(self, future: Future[Outcome], task: Task, last_try: bool) -> Outcome | None:
+        """None asks for another try. Raises if the fault is not the sample's."""
+        try:
+            outcome = future.result()
+        except Unloadable as error:
+            if task is self._tasks[-1]:
+                self._tasks.append(task.mended(error))
+            return None
+        except (Exception, CancelledError) as error:
+            if task.refusal is not None:
+                raise task.refusal from None
+            if isinstance(error, StudyError | SolverError) or is_disk_full(error):
+                raise
+            if type(error).__name__ == "KilledWorker" and not task.isolated:
+                # Dask has done the retrying itself.
+                return Outcome(failure="crashed: every Dask worker that tried it died")
+            if last_try:
+                raise _executor_failed(error) from error
+            return None
+        return None if outcome.lost and not last_try else outcome
+
+
+def _cancel_unfinished(
+    running: dict[Future[Outcome], tuple[Sample, Task]],
+) -> list[Evaluation]:
+    """Returns the outcomes that were ready when the batch was cut short."""
+    return [
+        (sample, future.result())
+        for future, (sample, _) in running.items()
+        if not future.cancel()
+        and future.done()
+        and future.exception() is None
+        and not future.result().lost
+    ]
+
+
+def _executor_failed(error: BaseException) -> SolverError:
+    return SolverError(
+        f"The executor stopped working ({describe(error)}). A run with an output folder has kept "
+        "its finished evaluations, and continues when it is started again."
+    )
+
+
+def _count_workers(workers: object) -> int:
+    if workers is None or (isinstance(workers, numbers.Integral) and workers == -1):
+        return available_cores()
+    if isinstance(workers, numbers.Integral) and 1 <= int(workers) <= MAX_WORKERS:
+        return int(workers)
+    raise StudyError(
+        f"workers = {workers!r}: give a whole number from 1 to {MAX_WORKERS}, or -1 for all cores"
+    )
+
+
+def _as_executor(executor: Any) -> Executor:
+    if hasattr(executor, "get_executor"):  # A Dask client.
+        executor = executor.get_executor(pure=False)
+    if isinstance(executor, type) or not callable(getattr(executor, "submit", None)):
+        raise StudyError(
+            f"executor = {executor!r}: give a concurrent.futures executor or a Dask client"
+        )
+    checked: Executor = executor
+    return checked

@@ -1,0 +1,109 @@
+"""Starts a run in a folder, or takes up the run that is there if it is the same one."""
+
+import os
+import platform
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from delamx.errors import StudyError
+from delamx.runs import exports, lock
+from delamx.runs.batches import TooManyFailures
+from delamx.runs.database import FILE_NAME, Database
+from delamx.runs.run import Run, read_run
+from delamx.runs.store import Facts, Store
+
+# Picks what must not change between the sittings of one run, as a flat table.
+Identity = Callable[[Facts], Mapping[str, Any]]
+
+
+def carry_out(
+    work: Callable[[Store], object], folder: Path | None, facts: Facts, identity: Identity
+) -> Run:
+    """Holds the run while `work` adds to it, then writes the folder's other files, come what may.
+
+    A seed of None means the stored one, or else a fresh one. With no folder the run is in memory.
+    """
+    with _open_store(folder, facts, identity) as store:
+        try:
+            work(store)
+        except BaseException as error:
+            with suppress(OSError):
+                if isinstance(error, TooManyFailures):
+                    stop = {"stage": error.stage, "batch": error.batch, "message": str(error)}
+                    store.note(status="failed", stop=stop)
+                exports.write_files(read_run(store))
+            raise
+        store.note(status="finished")
+        run = read_run(store)
+        exports.write_files(run)
+        return run
+
+
+@contextmanager
+def _open_store(folder: Path | None, facts: Facts, identity: Identity) -> Iterator[Store]:
+    if folder is None:
+        store = new_store(facts)
+        with closing(store.database):
+            yield store
+        return
+    folder.mkdir(parents=True, exist_ok=True)
+    with lock.hold(folder):
+        if not (folder / FILE_NAME).exists():
+            _create(folder, facts)
+        with closing(Database.open(folder / FILE_NAME)) as database:
+            store = Store(database)
+            store.verify()
+            _refuse_changes(folder, store.facts, facts, identity)
+            store.reopen()
+            store.note(versions=_with_current_versions(store.facts["versions"]))
+            yield store
+
+
+def new_store(facts: Facts) -> Store:
+    store = Store(Database.in_memory())
+    seed = int.from_bytes(os.urandom(4)) if facts["seed"] is None else facts["seed"]
+    store.note(**facts | {"seed": seed}, status="unfinished", versions=_with_current_versions({}))
+    return store
+
+
+def _create(folder: Path, facts: Facts) -> None:
+    if taken := [name for name in exports.FILE_NAMES if (folder / name).exists()]:
+        raise StudyError(
+            f"{folder} holds no run, and a new one would overwrite its {', '.join(taken)}. "
+            "Choose an empty or new folder."
+        )
+    with closing(new_store(facts).database) as database:
+        database.save_as(folder / FILE_NAME)
+
+
+def _refuse_changes(folder: Path, stored: Facts, given: Facts, identity: Identity) -> None:
+    if stored["kind"] != given["kind"]:
+        raise StudyError(
+            f"{folder} holds a run of {stored['kind']}, not of {given['kind']}. "
+            "Choose another folder."
+        )
+    before, now = dict(identity(stored)), dict(identity(given))
+    if given["seed"] is not None:
+        before["seed"], now["seed"] = stored["seed"], given["seed"]
+    changes = [
+        f"  {key}: was {before.get(key, 'not set')}, is now {now.get(key, 'not set')}"
+        for key in before | now
+        if before.get(key) != now.get(key)
+    ]
+    if changes:
+        more = [f"  and {len(changes) - 10} more"] if len(changes) > 10 else []
+        heading = f"The study has changed since the run in {folder} was started:"
+        advice = "The run was left untouched. Undo the change to resume it, or use another folder."
+        raise StudyError("\n".join([heading, *changes[:10], *more, advice]))
+
+
+def _with_current_versions(seen: dict[str, list[str]]) -> dict[str, list[str]]:
+    current = {name: metadata.version(name) for name in ("delamx", "numpy", "scipy")}
+    current |= {"python": platform.python_version(), "machine": platform.machine()}
+    return seen | {
+        name: list(dict.fromkeys([*seen.get(name, []), version]))
+        for name, version in current.items()
+    }

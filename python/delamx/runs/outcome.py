@@ -1,0 +1,98 @@
+"""What one evaluation gives back, and the line between its failure and the machine's."""
+
+import errno
+import math
+import signal
+import time
+from dataclasses import dataclass, field, replace
+from typing import Protocol
+
+from delamx.errors import SolverError, StudyError
+
+Design = tuple[float, ...]
+
+ONE_THREAD = {
+    f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR")
+}
+
+_MAX_REASON_LENGTH = 2_000
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A design with its place in the run, which does not depend on when it is evaluated."""
+
+    stage: str
+    batch: int
+    position: int
+    design: Design
+
+    @property
+    def label(self) -> str:
+        return f"{self.stage}-{self.batch:04d}-{self.position:04d}"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Holds a finite `value` or a `failure`, never both.
+
+    The curves are little-endian doubles. A `lost` evaluation was cut off, so it is tried again.
+    """
+
+    value: float | None = None
+    failure: str | None = None
+    seconds: float = 0.0
+    quantities: dict[str, float] = field(default_factory=dict)
+    displacement: bytes | None = None
+    load: bytes | None = None
+    warning: str | None = None
+    lost: bool = False
+
+
+Evaluation = tuple[Sample, Outcome]
+
+
+class Objective(Protocol):
+    @property
+    def environment(self) -> dict[str, str]:
+        """Variables to set in a worker process before it starts."""
+
+    def prepare(self) -> None:
+        """Loads what is slow to load, before the clock of a time limit starts."""
+
+    def __call__(self, design: Design, label: str) -> Outcome:
+        """`label` names this evaluation uniquely within its run."""
+
+
+def attempt(objective: Objective, design: Design, label: str) -> Outcome:
+    """Evaluates one design. Only faults that say nothing about the design are raised."""
+    start = time.perf_counter()
+    try:
+        outcome = objective(design, label)
+    except (Exception, SystemExit) as error:
+        if is_disk_full(error):
+            raise
+        outcome = Outcome(failure=describe(error))
+    if outcome.value is not None and not math.isfinite(outcome.value):
+        outcome = Outcome(failure=f"the result was {outcome.value}")
+    return replace(outcome, seconds=time.perf_counter() - start)
+
+
+def is_disk_full(error: BaseException) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def describe(error: BaseException) -> str:
+    """The error as short text that any store or terminal can take."""
+    text = str(error)
+    if not isinstance(error, SolverError | StudyError):
+        text = f"{type(error).__name__}: {text}".removesuffix(": ")
+    printable = text.encode(errors="replace").decode().replace("\0", " ")
+    return printable[:_MAX_REASON_LENGTH] or type(error).__name__
+
+
+def describe_exit(status: int) -> str:
+    """Completes "the process ...", from a `subprocess` return code."""
+    if status >= 0:
+        return f"ended with exit status {status}"
+    return f"was killed by signal {-status} ({signal.strsignal(-status)})"

@@ -1,0 +1,135 @@
+"""Progress on standard error: a bar on a terminal, and a plain line now and then elsewhere."""
+
+import math
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import timedelta
+
+_SECONDS_BETWEEN_LINES = 10.0
+_FAILURES_SHOWN = 5
+_EVALUATIONS_TO_SETTLE = 10
+
+
+class Progress:
+    """Keeps the count and shows nothing."""
+
+    def __init__(self) -> None:
+        self.failures = 0
+        self.start("", 0)
+
+    def start(self, title: str, total: int, done: int = 0) -> None:
+        self.title, self.total, self.done, self.detail = title, total, done, ""
+        self._timed = 0
+        self._started = time.monotonic()
+        self._first: tuple[float, int] | None = None
+        self._deadline = math.inf
+
+    def expect(self, total: int, detail: str, seconds_left: float) -> None:
+        self.total, self.detail = total, detail
+        self._deadline = time.monotonic() + seconds_left
+
+    def skip(self, count: int) -> None:
+        """Counts evaluations that were found in the store, and so tell nothing of the pace."""
+        self.done += count
+
+    def advance(self, count: int) -> None:
+        self.done += count
+        self._timed += count
+        self._first = self._first or (time.monotonic(), self._timed)
+        self.show()
+
+    def fail(self, design: str, reason: str) -> None:
+        self.failures += 1
+        if self.failures <= _FAILURES_SHOWN:
+            self.say(f"Failed at {design}: {reason}" if design else f"Failed: {reason}")
+        elif self.failures == _FAILURES_SHOWN + 1:
+            self.say("Further failures are only counted here.")
+
+    def summary(self) -> str:
+        parts = [self.detail, f"{self.done}/{self.total} evaluations"]
+        if self.failures:
+            parts.append(f"{self.failures} failed")
+        if self._timed and self.done < self.total:
+            parts.append(f"{timedelta(seconds=math.ceil(self._seconds_left()))} left")
+        return ", ".join(filter(None, parts))
+
+    def _seconds_left(self) -> float:
+        # The first evaluation includes starting the workers, so it is left out once others follow.
+        settled = self._first is not None and self._timed >= _EVALUATIONS_TO_SETTLE * self._first[1]
+        since, before = self._first if settled and self._first else (self._started, 0)
+        now = time.monotonic()
+        left = (now - since) / (self._timed - before) * (self.total - self.done)
+        return max(0, min(left, self._deadline - now))
+
+    def show(self) -> None:
+        pass
+
+    def say(self, text: str) -> None:
+        pass
+
+    def close(self) -> None:
+        pass
+
+
+class _Lines(Progress):
+    def start(self, title: str, total: int, done: int = 0) -> None:
+        super().start(title, total, done)
+        self._next_line = 0.0
+
+    def show(self) -> None:
+        if time.monotonic() >= self._next_line or self.done == self.total:
+            self._next_line = time.monotonic() + _SECONDS_BETWEEN_LINES
+            self.say(f"{self.title}: {self.summary()}")
+
+    def say(self, text: str) -> None:
+        with suppress(OSError):  # A closed pipe or a full log is no reason to end the run.
+            print(text, file=sys.stderr, flush=True)
+
+
+class _Bar(Progress):
+    def __init__(self) -> None:
+        from rich import console, progress
+
+        self._bar = progress.Progress(
+            "{task.description}",
+            progress.BarColumn(bar_width=None),
+            "{task.fields[summary]}",
+            console=console.Console(stderr=True),
+            refresh_per_second=2,
+            transient=True,
+            redirect_stdout=False,
+        )
+        self._task = self._bar.add_task("", summary="")
+        super().__init__()
+        self._bar.start()
+
+    def start(self, title: str, total: int, done: int = 0) -> None:
+        super().start(title, total, done)
+        self._bar.reset(self._task)
+        self.show()
+
+    def show(self) -> None:
+        self._bar.update(
+            self._task,
+            description=self.title,
+            total=self.total or None,
+            completed=self.done,
+            summary=self.summary(),
+        )
+
+    def say(self, text: str) -> None:
+        self._bar.console.print(text, markup=False, highlight=False, emoji=False)
+
+    def close(self) -> None:
+        self._bar.stop()
+
+
+@contextmanager
+def show_progress(visible: bool) -> Iterator[Progress]:
+    progress = Progress() if not visible else _Bar() if sys.stderr.isatty() else _Lines()
+    try:
+        yield progress
+    finally:
+        progress.close()

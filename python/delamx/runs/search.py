@@ -1,0 +1,153 @@
+"""The search: ask, evaluate, tell and store a checkpoint, until the budget is spent."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from scipy.optimize import OptimizeResult
+
+from delamx.errors import StudyError
+from delamx.optimizer import Optimizer
+from delamx.runs.batches import FAILURE_WINDOW, Batches, designs_of, too_many_failures, values_of
+from delamx.runs.outcome import Evaluation
+from delamx.runs.store import Checkpoint
+
+Callback = Callable[[OptimizeResult], object]
+
+_BATCHES_THAT_SET_THE_PACE = 5
+
+
+@dataclass(frozen=True)
+class Budget:
+    """`max_time` counts the seconds of all the sittings of a run."""
+
+    iterations: int
+    max_evaluations: int | None
+    max_time: float | None
+
+
+def check_callback(callback: object) -> None:
+    if callback is not None and not callable(callback):
+        raise StudyError(f"callback must be a function of one argument, not {callback!r}")
+
+
+class Search:
+    """The optimiser minimises; everything that is stored or shown has the user's sign."""
+
+    def __init__(self, batches: Batches, optimizer: Optimizer, budget: Budget) -> None:
+        self._batches = batches
+        self._store = batches.store
+        self._optimizer = optimizer
+        self._budget = budget
+        self._sign = -1.0 if self._store.facts["maximize"] else 1.0
+        self._checkpoints = self._store.checkpoints()
+        self._recent: deque[Evaluation] = deque(maxlen=FAILURE_WINDOW)
+
+    def run(self, callback: Callback | None) -> None:
+        """Ends by storing the fact "answer". A callback stops it by returning True."""
+        budget = asdict(self._budget)
+        if (self._store.facts.get("answer") or {}).get("budget") == budget:
+            return
+        self._restore()
+        self._batches.progress.start("Searching", 0, self._evaluations)
+        self._clock = time.monotonic() - self._seconds
+        stopped = False
+        while not stopped and not self._spent():
+            self._store.note(answer=None, check=None)
+            iterate = self._advance()
+            stopped = iterate is not None and _wants_to_stop(callback, as_result(iterate))
+        if np.isnan(values_of(self._recent)).all():
+            raise too_many_failures(self._recent, self._batches.names)
+        result = self._optimizer.result()
+        verdict = {"success": bool(result.success), "message": result.message}
+        spent = budget if self._optimizer.done else None
+        self._store.note(answer=self._record(result) | verdict | {"budget": spent})
+
+    @property
+    def _evaluations(self) -> int:
+        return self._checkpoints[-1].evaluations if self._checkpoints else 0
+
+    @property
+    def _seconds(self) -> float:
+        return self._checkpoints[-1].seconds if self._checkpoints else 0.0
+
+    def _restore(self) -> None:
+        if self._checkpoints:
+            last = self._checkpoints[-1]
+            told = self._store.evaluations("search", last=last.batch)
+            self._optimizer.restore(last.state, *self._as_told(told))
+            self._recent.extend(told)
+
+    def _spent(self) -> bool:
+        if self._budget.max_time is not None and self._checkpoints:
+            ends = [0.0, *(point.seconds for point in self._checkpoints)]
+            pace = float(np.median(np.diff(ends[-_BATCHES_THAT_SET_THE_PACE - 1 :])))
+            fitting = min((self._budget.max_time - self._seconds) / pace, self._budget.iterations)
+            least = 1 if self._optimizer.iteration == 0 else 0  # There is no answer before that.
+            self._optimizer.finish_within(max(least, math.floor(fitting)))
+        return self._optimizer.done
+
+    def _advance(self) -> dict[str, Any] | None:
+        """Works off one batch, and returns the new iterate if that ended an iteration."""
+        batch, iteration = len(self._checkpoints), self._optimizer.iteration
+        designs = self._optimizer.ask()
+        self._announce(len(designs))
+        evaluations = self._batches.evaluate("search", batch, designs)
+        told = [pair for pair in evaluations if pair[0].position < len(designs)]
+        if len(told) < len(evaluations):  # The budget was cut in the middle of this batch.
+            self._store.drop("search", batch, len(designs))
+        self._recent.extend(told)
+        if len(self._recent) == FAILURE_WINDOW and np.isfinite(values_of(self._recent)).sum() <= 1:
+            raise too_many_failures(self._recent, self._batches.names, len(told))
+        self._optimizer.tell(*self._as_told(told))
+        moved = self._optimizer.iteration > iteration
+        iterate = self._record(vars(self._optimizer.history[-1])) if moved else None
+        counts = (batch, self._evaluations + len(told), time.monotonic() - self._clock)
+        self._checkpoints.append(Checkpoint(*counts, iterate, self._optimizer.state()))
+        self._store.add_checkpoint(self._checkpoints[-1])
+        return iterate
+
+    def _as_told(self, evaluations: list[Evaluation]) -> tuple[Any, Any]:
+        designs = designs_of(evaluations, len(self._batches.names))
+        return designs, self._sign * values_of(evaluations)
+
+    def _record(self, iterate: Mapping[str, Any]) -> dict[str, Any]:
+        return {
+            "x": iterate["x"].tolist(),
+            "fun": None if math.isnan(iterate["fun"]) else self._sign * iterate["fun"],
+            "sigma": iterate["sigma"].tolist(),
+            "nfev": int(iterate["nfev"]),
+            "nit": self._optimizer.iteration,
+        }
+
+    def _announce(self, batch_size: int) -> None:
+        budget, iteration = self._budget, self._optimizer.iteration
+        batches_left = budget.iterations - iteration + (not self._checkpoints)
+        total = self._evaluations + batches_left * batch_size
+        detail = f"iteration {iteration + 1}"
+        last = self._checkpoints[-1].iterate if self._checkpoints else None
+        if last is not None and last["fun"] is not None:
+            detail += f", estimate {last['fun']:.4g}"
+        seconds_left = (budget.max_time or math.inf) - self._seconds
+        total = min(total, budget.max_evaluations or total)
+        self._batches.progress.expect(total, detail, seconds_left)
+
+
+def as_result(record: Mapping[str, Any]) -> OptimizeResult:
+    """A stored iterate or answer in SciPy's form."""
+    result = OptimizeResult({key: value for key, value in record.items() if key != "budget"})
+    fun = math.nan if record["fun"] is None else record["fun"]
+    result.update(x=np.array(record["x"]), sigma=np.array(record["sigma"]), fun=fun)
+    return result
+
+
+def _wants_to_stop(callback: Callback | None, iterate: OptimizeResult) -> bool:
+    try:
+        reply = callback and callback(iterate)
+    except StopIteration:
+        return True
+    return reply is True or reply is np.True_

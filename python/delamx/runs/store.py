@@ -1,0 +1,102 @@
+"""Everything a run has learnt: facts about it, its evaluations and the optimiser's checkpoints."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from delamx.runs.database import Database, damaged
+from delamx.runs.outcome import Evaluation, Outcome, Sample
+
+Facts = dict[str, Any]
+
+_REQUIRED_FACTS = {"kind", "names", "moved", "objective", "maximize", "seed", "status", "versions"}
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """The search after `batch`. `evaluations` and `seconds` count from the start of the run."""
+
+    batch: int
+    evaluations: int
+    seconds: float
+    iterate: dict[str, Any] | None
+    state: dict[str, Any]
+
+
+class Store:
+    def __init__(self, database: Database) -> None:
+        self.database = database
+        self.facts: Facts = {name: json.loads(text) for name, text in database.rows("facts")}
+
+    def verify(self) -> None:
+        """Reads every row, so that damage shows before anything is written."""
+        if missing := _REQUIRED_FACTS - self.facts.keys():
+            raise damaged(self.database.path, f"it lacks its {min(missing)}")
+        with self.database.transaction(write=False):
+            checkpoints = self.checkpoints()
+            rows = self.database.rows("evaluations")
+            told = sum(stage == "search" and batch < len(checkpoints) for stage, batch, *_ in rows)
+        last = (checkpoints[-1].batch, checkpoints[-1].evaluations) if checkpoints else (-1, 0)
+        if last != (len(checkpoints) - 1, told):
+            raise damaged(self.database.path, "part of its history is missing")
+
+    def note(self, **facts: Any) -> None:
+        changed = {
+            name: text
+            for name, value in facts.items()
+            if (text := json.dumps(value)) != json.dumps(self.facts.get(name, "?"))
+        }
+        if changed:
+            self.database.put("facts", changed.items())
+            self.facts |= {name: json.loads(text) for name, text in changed.items()}
+
+    def add(self, evaluations: Iterable[Evaluation]) -> None:
+        rows = (
+            (
+                *(sample.stage, sample.batch, sample.position, json.dumps(sample.design)),
+                *(outcome.value, outcome.failure, outcome.seconds, json.dumps(outcome.quantities)),
+                *(outcome.displacement, outcome.load),
+            )
+            for sample, outcome in evaluations
+        )
+        self.database.put("evaluations", rows)
+
+    def evaluations(self, stage: str, first: int = 0, last: int = 2**62) -> list[Evaluation]:
+        """Those of the batches `first` to `last`, in the order in which they were asked for."""
+        clauses = "WHERE stage = ? AND batch BETWEEN ? AND ? ORDER BY batch, position"
+        rows = self.database.rows("evaluations", clauses, stage, first, last)
+        return [
+            (
+                Sample(stage, batch, position, tuple(json.loads(design))),
+                Outcome(value, failure, seconds, json.loads(quantities), *curves),
+            )
+            for _, batch, position, design, value, failure, seconds, quantities, *curves in rows
+        ]
+
+    def drop(self, stage: str, batch: int, first_position: int) -> None:
+        condition = "stage = ? AND batch = ? AND position >= ?"
+        self.database.delete("evaluations", condition, stage, batch, first_position)
+
+    def add_checkpoint(self, checkpoint: Checkpoint) -> None:
+        counts = (checkpoint.batch, checkpoint.evaluations, checkpoint.seconds)
+        texts = (json.dumps(checkpoint.iterate), json.dumps(checkpoint.state))
+        self.database.put("checkpoints", [(*counts, *texts)])
+
+    def checkpoints(self) -> list[Checkpoint]:
+        rows = self.database.rows("checkpoints", "ORDER BY batch")
+        return [
+            Checkpoint(batch, count, seconds, json.loads(iterate), json.loads(state))
+            for batch, count, seconds, iterate, state in rows
+        ]
+
+    def reopen(self) -> None:
+        """After a stop for too many failures, forgets these: their cause may have been mended."""
+        stop = self.facts.get("stop")
+        with self.database.transaction():
+            if stop is not None:
+                condition = "stage = ? AND batch >= ? AND failure IS NOT NULL"
+                self.database.delete("evaluations", condition, stop["stage"], stop["batch"])
+                if stop["stage"] == "search":
+                    self.database.delete("checkpoints", "batch >= ?", stop["batch"])
+            self.note(status="unfinished", stop=None)
