@@ -1,0 +1,32 @@
+"""Arguments and options that several commands share."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+StudyName = Annotated[
+    str, Argument(metavar="STUDY", help="A study file, or the name of a shipped study.")
+]
+Design = Annotated[
+    str | None,
+    Option(metavar="VALUES", help="In file order as 20,45 or by name as theta1=20,theta2=45."),
+]
+RunFolder = Annotated[
+    str, Option("--out", metavar="DIR", help="The run's folder. The same command resumes it.")
+]
+Overrides = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Change a key, like loading.steps=200. Repeatable."),
+]
+Workers = Annotated[
+    int | None, Option(metavar="N", help="Local worker processes. Default: one a core.")
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Evaluate on this Dask scheduler's workers.")
+]
+Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
+
+# Scripts may pass one set of flags to every command, also to those that work in one process.
+UnusedWorkers = Annotated[int | None, Option("--workers", min=-1, hidden=True)]
+UnusedScheduler = Annotated[str | None, Option("--scheduler", hidden=True)]
