@@ -14,7 +14,7 @@ from delamx.study.table import Table, keys_of
 def reference_page() -> str:
     source = Path(__file__).with_name("reference.md.jinja").read_text(encoding="utf-8")
     template = Template(source, undefined=StrictUndefined, keep_trailing_newline=True)
-    return template.render(keys=_key_table, schema=schema, limits=limits, model=model)
+    return str(template.render(keys=_key_table, schema=schema, limits=limits, model=model))
 
 
 def _key_table(table: type[Table]) -> str:
