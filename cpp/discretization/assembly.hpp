@@ -1,0 +1,39 @@
+// The discrete problem that both minimisers solve: the energy
+//
+//   u'Ku / 2 + sum over springs of length x potential(B u)
+//
+// in the free degrees of freedom u, of which the drive is prescribed.
+#pragma once
+
+#include <vector>
+
+#include "discretization/enriched_space.hpp"
+#include "laws/interface.hpp"
+#include "linalg/matrix.hpp"
+
+namespace delamx {
+
+// One column of the two rows of B that belong to a spring.
+struct OpeningTerm {
+  int dof;
+  double normal, shear;
+};
+
+struct Discretization {
+  // Applies the specimen's supports.
+  explicit Discretization(const Model& model);
+  // For a space whose supports are already in place.
+  Discretization(const Model& model, EnrichedSpace supported);
+
+  int spring_count() const { return static_cast<int>(opening_terms.size()); }
+  int unknown_count() const;
+  Interface make_interface() const;
+  // The cell's part of K.
+  Element stiffness(int cell) const;
+
+  Model model;
+  EnrichedSpace space;
+  std::vector<std::vector<OpeningTerm>> opening_terms;  // by spring
+};
+
+}  // namespace delamx

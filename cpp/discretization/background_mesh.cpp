@@ -1,0 +1,119 @@
+#include "discretization/background_mesh.hpp"
+
+#include <deal.II/base/multithread_info.h>
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/grid/grid_generator.h>
+#include <deal.II/grid/tria.h>
+#include <deal.II/lac/affine_constraints.h>
+
+#include <algorithm>
+
+#include "discretization/mesh_plan.hpp"
+
+namespace delamx {
+
+namespace {
+
+// The triangulation's coordinates count coarse cells. They are exact in floating point, so that
+// neighbours agree to the bit on the line between them, in any units.
+template <class CellIterator>
+Cell place(const CellIterator& cell, const MeshPlan& plan) {
+  const double side = std::ldexp(1.0, -cell->level());
+  Cell result{};
+  for (int axis : {0, 1}) {
+    const double index = std::round(cell->vertex(0)[axis] / side) * side;
+    result.box.low[axis] = plan.position(axis, index);
+    result.box.high[axis] = plan.position(axis, index + side);
+    if (axis == 0) result.column = static_cast<int>(index);
+  }
+  return result;
+}
+
+void refine(dealii::Triangulation<2>& triangulation, const MeshPlan& plan,
+            const MeshSettings& settings) {
+  for (;;) {
+    double flagged = 0;
+    for (const auto& cell : triangulation.active_cell_iterators()) {
+      const Cell placed = place(cell, plan);
+      if (!plan.should_refine(placed.box, placed.column, cell->level())) continue;
+      cell->set_refine_flag();
+      ++flagged;
+    }
+    if (flagged == 0) return;
+    const double unknowns =
+        2 * settings.degree * settings.degree * (triangulation.n_active_cells() + 3 * flagged);
+    if (unknowns > settings.max_unknowns) refuse_size(unknowns, settings.max_unknowns);
+    triangulation.execute_coarsening_and_refinement();
+  }
+}
+
+const dealii::FE_Q<2>& lagrange_element(int degree) {
+  // Costly to set up, and the same for every design. Never destroyed, since deal.II's own
+  // statics may go first at exit.
+  static const auto* const elements = [] {
+    dealii::MultithreadInfo::set_thread_limit(1);
+    return new std::array<dealii::FE_Q<2>, 2>{dealii::FE_Q<2>(1), dealii::FE_Q<2>(2)};
+  }();
+  return elements->at(degree - 1);
+}
+
+}  // namespace
+
+BackgroundMesh make_background_mesh(const Model& model) {
+  const MeshPlan plan(model);
+  const dealii::FE_Q<2>& element = lagrange_element(model.mesh.degree);
+  const auto columns = static_cast<unsigned>(plan.lines(0).size() - 1);
+  const auto rows = static_cast<unsigned>(plan.lines(1).size() - 1);
+
+  dealii::Triangulation<2> triangulation;
+  dealii::GridGenerator::subdivided_hyper_rectangle(
+      triangulation, {columns, rows}, dealii::Point<2>(0, 0), dealii::Point<2>(columns, rows));
+  refine(triangulation, plan, model.mesh);
+  dealii::DoFHandler<2> dofs(triangulation);
+  dofs.distribute_dofs(element);
+
+  BackgroundMesh mesh;
+  mesh.degree = model.mesh.degree;
+  mesh.node_count = static_cast<int>(dofs.n_dofs());
+  mesh.bounds = {{plan.lines(0).front(), plan.lines(1).front()},
+                 {plan.lines(0).back(), plan.lines(1).back()}};
+  mesh.column_lines = plan.lines(0);
+
+  const std::vector<unsigned> row_by_row = element.get_poly_space_numbering_inverse();
+  std::vector<dealii::types::global_dof_index> indices(element.n_dofs_per_cell());
+  for (const auto& cell : dofs.active_cell_iterators()) {
+    cell->get_dof_indices(indices);
+    Cell& placed = mesh.cells.emplace_back(place(cell, plan));
+    for (std::size_t i = 0; i < indices.size(); ++i)
+      placed.nodes[i] = static_cast<int>(indices[row_by_row[i]]);
+  }
+  std::stable_sort(mesh.cells.begin(), mesh.cells.end(),
+                   [](const Cell& a, const Cell& b) { return a.column < b.column; });
+  mesh.column_starts.assign(columns + 1, 0);
+  for (std::size_t c = 0; c < mesh.cells.size(); ++c)
+    mesh.column_starts[mesh.cells[c].column + 1] = static_cast<int>(c + 1);
+
+  dealii::AffineConstraints<double> constraints;
+  dealii::DoFTools::make_hanging_node_constraints(dofs, constraints);
+  constraints.close();
+  mesh.hanging.resize(mesh.node_count);
+  for (const auto& line : constraints.get_lines())
+    for (const auto& [node, weight] : line.entries)
+      mesh.hanging[line.index].push_back({static_cast<int>(node), weight});
+  return mesh;
+}
+
+std::vector<int> BackgroundMesh::cells_meeting(const Box& box) const {
+  const auto inner = column_lines.begin() + 1, end = column_lines.end() - 1;
+  const int first = column_starts[std::lower_bound(inner, end, box.low[0]) - inner];
+  const int last = column_starts[std::upper_bound(inner, end, box.high[0]) - inner + 1];
+  std::vector<int> result;
+  for (int c = first; c < last; ++c)
+    if (cells[c].box.overlaps(box)) result.push_back(c);
+  return result;
+}
+
+}  // namespace delamx

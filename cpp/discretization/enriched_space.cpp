@@ -1,0 +1,132 @@
+#include "discretization/enriched_space.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "discretization/mesh_plan.hpp"
+
+namespace delamx {
+
+namespace {
+
+// Smaller parts of a cell are lost in the rounding of the cut quadrature.
+constexpr double smallest_share = 1e-11;
+
+}  // namespace
+
+EnrichedSpace::EnrichedSpace(const Model& model)
+    : mesh_(make_background_mesh(model)),
+      springs_(place_springs(model, mesh_)),
+      inclusions_near_(mesh_.cells.size()),
+      patches_(mesh_.cells.size()) {
+  for (std::size_t i = 0; i < model.inclusions.size(); ++i)
+    for (int c : mesh_.cells_meeting(model.inclusions[i].shape.bounds()))
+      inclusions_near_[c].push_back(static_cast<int>(i));
+  for (std::size_t c = 0; c < mesh_.cells.size(); ++c) cut_cell(static_cast<int>(c), model);
+  for (const Spring& spring : springs_) ensure_patch(spring.plus), ensure_patch(spring.minus);
+  number_dofs();
+  if (dof_count() > model.mesh.max_unknowns) refuse_size(dof_count(), model.mesh.max_unknowns);
+}
+
+void EnrichedSpace::cut_cell(int cell, const Model& model) {
+  const Box& box = mesh_.cells[cell].box;
+  const std::vector<int>& near = inclusions_near_[cell];
+  const auto add = [&](int region, const CutWeights& weights) {
+    const double share = area_share(weights);
+    if (share > smallest_share)
+      patches_[cell].push_back({region, share > 1 - smallest_share, weights, {}});
+  };
+
+  std::vector<CutWeights> inside(near.size(), CutWeights{});
+  for (int arm : {lower_arm, upper_arm}) {
+    const double bottom = arm == upper_arm ? std::max(box.low[1], 0.0) : box.low[1];
+    const double top = arm == lower_arm ? std::min(box.high[1], 0.0) : box.high[1];
+    if (top <= bottom) continue;
+    CutWeights matrix = strip_weights(box, bottom, top);
+    for (std::size_t i = 0; i < near.size(); ++i) {
+      const CutWeights part = ellipse_weights(box, bottom, top, model.inclusions[near[i]].shape);
+      for (std::size_t q = 0; q < part.size(); ++q) matrix[q] -= part[q], inside[i][q] += part[q];
+    }
+    add(arm, matrix);
+  }
+  for (std::size_t i = 0; i < near.size(); ++i)
+    if (model.inclusions[near[i]].filling) add(first_inclusion + near[i], inside[i]);
+}
+
+void EnrichedSpace::ensure_patch(const Side& side) {
+  std::vector<Patch>& patches = patches_[side.cell];
+  if (std::none_of(patches.begin(), patches.end(),
+                   [&](const Patch& patch) { return patch.region == side.region; }))
+    patches.push_back({side.region, false, {}, {}});
+}
+
+const Patch& EnrichedSpace::patch(const Side& side) const {
+  const std::vector<Patch>& patches = patches_[side.cell];
+  return *std::find_if(patches.begin(), patches.end(),
+                       [&](const Patch& patch) { return patch.region == side.region; });
+}
+
+void EnrichedSpace::number_dofs() {
+  add_dof();  // the drive
+  struct Copy {
+    int region, dof, next;
+  };
+  std::vector<Copy> copies;
+  std::vector<int> first_copy(mesh_.node_count, -1);
+  const auto dof_of = [&](int node, int region, const auto& self) -> int {
+    for (int c = first_copy[node]; c >= 0; c = copies[c].next)
+      if (copies[c].region == region) return copies[c].dof;
+    const int dof = add_dof();
+    add_dof();
+    copies.push_back({region, dof, first_copy[node]});
+    first_copy[node] = static_cast<int>(copies.size() - 1);
+    // Each region obeys the hanging-node constraints within its own copy of the nodes.
+    for (const Term& term : mesh_.hanging[node]) {
+      const int master = self(term.index, region, self);
+      for (int axis : {0, 1}) {
+        constrained_[dof + axis] = true;
+        follows_[dof + axis].push_back({master + axis, term.weight});
+      }
+    }
+    return dof;
+  };
+  for (std::size_t c = 0; c < patches_.size(); ++c)
+    for (Patch& patch : patches_[c])
+      for (int i = 0; i < mesh_.nodes_per_cell(); ++i)
+        patch.dofs[i] = dof_of(mesh_.cells[c].nodes[i], patch.region, dof_of);
+}
+
+int EnrichedSpace::add_dof() {
+  follows_.emplace_back();
+  constrained_.push_back(false);
+  return dof_count() - 1;
+}
+
+void EnrichedSpace::expand(int dof, double weight, Combination& result) const {
+  if (!constrained_[dof]) return result.push_back({dof, weight});
+  for (const Term& term : follows_[dof]) expand(term.index, weight * term.weight, result);
+}
+
+void EnrichedSpace::tie(int dof, const Combination& others) {
+  constrained_[dof] = true;
+  follows_[dof] = others;
+}
+
+void EnrichedSpace::constrain(const Combination& zero, int spared) {
+  Combination expanded;
+  for (const Term& term : zero) expand(term.index, term.weight, expanded);
+  std::map<int, double> weights;
+  for (const Term& term : expanded) weights[term.index] += term.weight;
+  Term pivot{drive, 0};
+  for (auto [dof, weight] : weights)
+    if (dof != drive && dof != spared && std::abs(weight) > std::abs(pivot.weight) * (1 + 1e-9))
+      pivot = {dof, weight};
+  if (pivot.index == drive) return;  // it holds already
+  Combination others;
+  for (auto [dof, weight] : weights)
+    if (dof != pivot.index) others.push_back({dof, -weight / pivot.weight});
+  tie(pivot.index, others);
+}
+
+}  // namespace delamx

@@ -1,0 +1,60 @@
+// The displacement space. A cell carries one copy of its shape functions for each region that
+// reaches into it. That spans the same functions as a step enrichment per interface, and needs no
+// special case at triple junctions.
+#pragma once
+
+#include <vector>
+
+#include "discretization/background_mesh.hpp"
+#include "discretization/cut_quadrature.hpp"
+#include "discretization/interface_quadrature.hpp"
+
+namespace delamx {
+
+// The part of one cell that belongs to one region.
+struct Patch {
+  int region;
+  bool whole;
+  CutWeights weights;
+  std::array<int, max_cell_nodes> dofs;  // of the x displacement; that of y follows it
+};
+
+class EnrichedSpace {
+ public:
+  // The degree of freedom that stands for the applied displacement.
+  static constexpr int drive = 0;
+
+  explicit EnrichedSpace(const Model& model);
+
+  const BackgroundMesh& mesh() const { return mesh_; }
+  const std::vector<Spring>& springs() const { return springs_; }
+  const std::vector<Patch>& patches(int cell) const { return patches_[cell]; }
+  const Patch& patch(const Side& side) const;
+  // The inclusions and voids that may reach into the cell.
+  const std::vector<int>& inclusions_near(int cell) const { return inclusions_near_[cell]; }
+
+  int dof_count() const { return static_cast<int>(follows_.size()); }
+  int add_dof();
+  // From now on the combination is zero: its weightiest free degree of freedom follows the rest.
+  // That is never the drive, nor `spared`.
+  void constrain(const Combination& zero, int spared = drive);
+  // Makes a free degree of freedom follow a combination of others.
+  void tie(int dof, const Combination& others);
+  // Appends `weight` times the degree of freedom, in terms of free ones.
+  void expand(int dof, double weight, Combination& result) const;
+  bool is_free(int dof) const { return !constrained_[dof]; }
+
+ private:
+  void cut_cell(int cell, const Model& model);
+  void ensure_patch(const Side& side);
+  void number_dofs();
+
+  BackgroundMesh mesh_;
+  std::vector<Spring> springs_;
+  std::vector<std::vector<int>> inclusions_near_;
+  std::vector<std::vector<Patch>> patches_;
+  std::vector<Combination> follows_;
+  std::vector<bool> constrained_;
+};
+
+}  // namespace delamx

@@ -1,0 +1,130 @@
+#include "discretization/interface_quadrature.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "discretization/basis.hpp"
+#include "geometry/arcs.hpp"
+
+namespace delamx {
+
+namespace {
+
+constexpr int points_per_piece = 2;
+constexpr double negligible = 1e-9;  // of a cell, or of a radian
+
+void add_ellipse(const Ellipse& shape, int inclusion, const BackgroundMesh& mesh,
+                 std::vector<Spring>& springs) {
+  const std::vector<int> cells = mesh.cells_meeting(shape.bounds());
+  std::vector<double> cuts, candidates;
+  shape.add_crossings(1, 0, cuts);
+  for (int c : cells) {
+    const Box& box = mesh.cells[c].box;
+    for (int axis : {0, 1})
+      for (double line : {box.low[axis], box.high[axis]}) {
+        candidates.clear();
+        shape.add_crossings(axis, line, candidates);
+        for (double t : candidates)
+          if (std::abs(box.local(shape.point(t), 1 - axis)) <= 1 + negligible) cuts.push_back(t);
+      }
+  }
+
+  const GaussRule& rule = gauss_rule(points_per_piece);
+  for (const Interval& arc : arcs_between(std::move(cuts))) {
+    if (arc.length() < negligible) continue;
+    const Point probe = shape.point(arc.probe());
+    const auto distance = [&](int c) {
+      const Box& box = mesh.cells[c].box;
+      return std::max(std::abs(box.local(probe, 0)), std::abs(box.local(probe, 1)));
+    };
+    const int cell = *std::min_element(cells.begin(), cells.end(),
+                                       [&](int a, int b) { return distance(a) < distance(b); });
+    const Side outside{cell, probe[1] > 0 ? upper_arm : lower_arm};
+    const Side inside{cell, first_inclusion + inclusion};
+    for_each_piece(arc, pi / 3, [&](const Interval& piece) {
+      for (int q = 0; q < points_per_piece; ++q) {
+        const double t = piece.at(rule.points[q]);
+        const Point velocity = shape.velocity(t);
+        const double speed = std::hypot(velocity[0], velocity[1]);
+        springs.push_back({shape.point(t), Point{velocity[1] / speed, -velocity[0] / speed},
+                           0.5 * piece.length() * rule.weights[q] * speed, 0, outside, inside,
+                           inclusion, false});
+      }
+    });
+  }
+}
+
+// Where inclusions interrupt the mid-plane, from left to right.
+std::vector<Interval> mid_plane_gaps(const Model& model) {
+  std::vector<Interval> gaps;
+  for (const Inclusion& inclusion : model.inclusions) {
+    std::vector<double> crossings;
+    inclusion.shape.add_crossings(1, 0, crossings);
+    if (crossings.empty()) continue;
+    const double a = inclusion.shape.point(crossings[0])[0];
+    const double b = inclusion.shape.point(crossings[1])[0];
+    gaps.push_back({std::min(a, b), std::max(a, b)});
+  }
+  std::sort(gaps.begin(), gaps.end(), [](auto& a, auto& b) { return a.begin < b.begin; });
+  return gaps;
+}
+
+void add_mid_plane(const Model& model, const BackgroundMesh& mesh, std::vector<Spring>& springs) {
+  const double begin = model.specimen.precrack_contact ? mesh.bounds.low[0] : 0;
+  const std::vector<Interval> gaps = mid_plane_gaps(model);
+  std::vector<double> cuts{begin, 0};
+  for (const Interval& gap : gaps) cuts.insert(cuts.end(), {gap.begin, gap.end});
+  std::vector<int> above, below;
+  for (int c : mesh.cells_meeting({{begin, 0}, {mesh.bounds.high[0], 0}})) {
+    const Box& box = mesh.cells[c].box;
+    if (box.high[1] > 0) above.push_back(c);
+    if (box.low[1] < 0) below.push_back(c);
+    cuts.push_back(box.high[0]);
+  }
+  std::sort(cuts.begin(), cuts.end());
+  const auto right_edge = [&](int c) { return mesh.cells[c].box.high[0]; };
+  for (auto* cells : {&above, &below})
+    std::sort(cells->begin(), cells->end(),
+              [&](int a, int b) { return right_edge(a) < right_edge(b); });
+
+  const GaussRule& rule = gauss_rule(points_per_piece);
+  auto upper = above.begin(), lower = below.begin();
+  auto gap = gaps.begin();
+  double skipped = 0;
+  for (std::size_t i = 0; i + 1 < cuts.size(); ++i) {
+    const Interval piece{cuts[i], cuts[i + 1]};
+    if (piece.begin < begin || piece.length() < negligible * model.mesh.size) continue;
+    const double x = piece.at(0);
+    while (gap != gaps.end() && gap->end < x) ++gap;
+    if (gap != gaps.end() && gap->begin < x) {
+      if (x > 0) skipped += piece.length();
+      continue;
+    }
+    while (right_edge(*upper) < x) ++upper;
+    while (right_edge(*lower) < x) ++lower;
+    for (int q = 0; q < points_per_piece; ++q) {
+      const double length = 0.5 * piece.length() * rule.weights[q];
+      springs.push_back({Point{piece.at(rule.points[q]), 0}, Point{0, 1}, length,
+                         x > 0 ? length + skipped : 0, Side{*upper, upper_arm},
+                         Side{*lower, lower_arm}, -1, x < 0});
+      skipped = 0;
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<Spring> place_springs(const Model& model, const BackgroundMesh& mesh) {
+  std::vector<Spring> springs;
+  add_mid_plane(model, mesh, springs);
+  for (std::size_t i = 0; i < model.inclusions.size(); ++i)
+    if (model.inclusions[i].filling)
+      add_ellipse(model.inclusions[i].shape, static_cast<int>(i), mesh, springs);
+  // Any range of columns then owns a range of springs.
+  std::stable_sort(springs.begin(), springs.end(), [&](const Spring& a, const Spring& b) {
+    return mesh.cells[a.plus.cell].column < mesh.cells[b.plus.cell].column;
+  });
+  return springs;
+}
+
+}  // namespace delamx

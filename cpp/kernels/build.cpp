@@ -1,0 +1,32 @@
+// Compiled once per instruction set, with DELAMX_ISA as its name. Everything here has internal
+// linkage and no library header is included, so the linker cannot hand wide code to a narrow
+// processor.
+#include "kernels/cohesive.hpp"
+#include "kernels/factorization.hpp"
+#include "kernels/products.hpp"
+#include "kernels/table.hpp"
+
+#define DELAMX_TABLE_(isa) kernels_##isa
+#define DELAMX_TABLE(isa) DELAMX_TABLE_(isa)
+#define DELAMX_NAME_(isa) #isa
+#define DELAMX_NAME(isa) DELAMX_NAME_(isa)
+
+namespace delamx {
+
+extern const Kernels DELAMX_TABLE(DELAMX_ISA);
+const Kernels DELAMX_TABLE(DELAMX_ISA){
+    DELAMX_NAME(DELAMX_ISA),
+    factor,
+    subtract_gram,
+    forward,
+    backward,
+    add_symmetric_product,
+    add_transposed_product,
+    dot,
+    add_scaled,
+    xu_needleman_forces,
+    xu_needleman_tangents,
+    largest_move,
+};
+
+}  // namespace delamx

@@ -1,0 +1,130 @@
+// Matrix-vector work. For kernels/build.cpp alone.
+#pragma once
+
+#include "kernels/lanes.hpp"
+
+namespace delamx {
+namespace {
+
+constexpr int strip = 4;
+
+// One pass over rows [begin, end) of `Count` columns of A, which adds A weight to y if
+// `Direct`, and A' x to totals if `Transposed`.
+template <int Count, bool Direct, bool Transposed>
+inline void sweep(const double* a, Index stride, int begin, int end, const double* weight,
+                  double* y, const double* x, double* totals) {
+  double w[Count] = {}, rest[Count] = {};
+  Lanes total[Count] = {};
+  if (Direct)
+    for (int j = 0; j < Count; ++j) w[j] = weight[j];
+  int i = begin;
+  for (; i + width <= end; i += width) {
+    Lanes out = Direct ? load(y + i) : Lanes{};
+    const Lanes in = Transposed ? load(x + i) : Lanes{};
+#pragma GCC unroll 4
+    for (int j = 0; j < Count; ++j) {
+      const Lanes entry = load(a + j * stride + i);
+      if (Direct) out += entry * w[j];
+      if (Transposed) total[j] += entry * in;
+    }
+    if (Direct) store(y + i, out);
+  }
+  for (; i < end; ++i) {
+    double out = 0;
+#pragma GCC unroll 4
+    for (int j = 0; j < Count; ++j) {
+      if (Direct) out += a[j * stride + i] * w[j];
+      if (Transposed) rest[j] += a[j * stride + i] * x[i];
+    }
+    if (Direct) y[i] += out;
+  }
+  if (Transposed)
+    for (int j = 0; j < Count; ++j) totals[j] += sum(total[j]) + rest[j];
+}
+
+template <int Count>
+inline void forward_strip(const double* l, Index stride, int rows, int first, double* x) {
+  double weight[Count];
+  for (int j = 0; j < Count; ++j) {
+    const double* column = l + (first + j) * stride;
+    weight[j] = -(x[first + j] /= column[first + j]);
+    for (int i = first + j + 1; i < first + Count; ++i) x[i] += column[i] * weight[j];
+  }
+  sweep<Count, true, false>(l + first * stride, stride, first + Count, rows, weight, x, nullptr,
+                            nullptr);
+}
+
+void forward(const double* l, int stride, int rows, int columns, double* x) {
+  int j = 0;
+  for (; j + strip <= columns; j += strip) forward_strip<strip>(l, stride, rows, j, x);
+  for (; j < columns; ++j) forward_strip<1>(l, stride, rows, j, x);
+}
+
+template <int Count>
+inline void backward_strip(const double* l, Index stride, int rows, int first, double* x) {
+  double known[Count] = {};
+  sweep<Count, false, true>(l + first * stride, stride, first + Count, rows, nullptr, nullptr, x,
+                            known);
+  for (int j = Count - 1; j >= 0; --j) {
+    const double* column = l + (first + j) * stride;
+    for (int i = first + j + 1; i < first + Count; ++i) known[j] += column[i] * x[i];
+    x[first + j] = (x[first + j] - known[j]) / column[first + j];
+  }
+}
+
+void backward(const double* l, int stride, int rows, int columns, double* x) {
+  int j = columns;
+  for (; j >= strip; j -= strip) backward_strip<strip>(l, stride, rows, j - strip, x);
+  for (; j > 0; --j) backward_strip<1>(l, stride, rows, j - 1, x);
+}
+
+template <int Count>
+inline void symmetric_strip(const double* a, Index stride, int rows, int columns, int first,
+                            const double* x, double* y) {
+  const double* from = a + first * stride;
+  double totals[Count] = {};
+  sweep<Count, true, true>(from, stride, first + Count, columns, x + first, y, x, totals);
+  sweep<Count, true, false>(from, stride, columns, rows, x + first, y, nullptr, nullptr);
+  for (int j = 0; j < Count; ++j) {
+    totals[j] += from[j * stride + first + j] * x[first + j];
+    for (int i = j + 1; i < Count; ++i) {
+      totals[i] += from[j * stride + first + i] * x[first + j];
+      totals[j] += from[j * stride + first + i] * x[first + i];
+    }
+    y[first + j] += totals[j];
+  }
+}
+
+void add_symmetric_product(const double* a, int stride, int rows, int columns, const double* x,
+                           double* y) {
+  int j = 0;
+  for (; j + strip <= columns; j += strip) symmetric_strip<strip>(a, stride, rows, columns, j, x, y);
+  for (; j < columns; ++j) symmetric_strip<1>(a, stride, rows, columns, j, x, y);
+}
+
+void add_transposed_product(const double* a, int stride, int rows, int columns, const double* x,
+                            double* y) {
+  int j = 0;
+  for (; j + strip <= columns; j += strip)
+    sweep<strip, false, true>(a + Index{j} * stride, stride, 0, rows, nullptr, nullptr, x, y + j);
+  for (; j < columns; ++j)
+    sweep<1, false, true>(a + Index{j} * stride, stride, 0, rows, nullptr, nullptr, x, y + j);
+}
+
+double dot(int size, const double* x, const double* y) {
+  Lanes total[strip] = {};
+  int i = 0;
+  for (; i + strip * width <= size; i += strip * width)
+    for (int j = 0; j < strip; ++j) total[j] += load(x + i + j * width) * load(y + i + j * width);
+  double result = sum(total[0] + total[1] + total[2] + total[3]);
+  sweep<1, false, true>(x, 0, i, size, nullptr, nullptr, y, &result);
+  return result;
+}
+
+void add_scaled(int size, const double* x, double factor, const double* y, double* result) {
+#pragma omp simd
+  for (int i = 0; i < size; ++i) result[i] = x[i] + factor * y[i];
+}
+
+}  // namespace
+}  // namespace delamx

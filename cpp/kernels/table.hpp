@@ -1,0 +1,45 @@
+// The hot loops, as plain functions of plain arrays.
+//
+// Matrices are column-major with a stride between columns, and symmetric ones use their lower
+// triangle alone. `factor` and `subtract_gram` work on whole vectors, so each column must have
+// `row_padding` finite spare entries after its last row; they also scribble above the diagonal.
+#pragma once
+
+namespace delamx {
+
+constexpr int row_padding = 7;
+
+struct Kernels {
+  const char* name;
+
+  // A = L S L' on the first `columns` columns, where S is -1 for the first `negatives` of them
+  // and +1 for the rest. Returns false if a pivot has the other sign.
+  bool (*factor)(double* a, int stride, int rows, int columns, int negatives);
+  // C -= L S L' on the first `columns` columns of C, for an L with `depth` columns.
+  void (*subtract_gram)(double* c, int c_stride, int rows, int columns, const double* l,
+                        int l_stride, int depth, int negatives);
+  // Substitution with a factor of `columns` columns; x has `rows` entries.
+  void (*forward)(const double* l, int stride, int rows, int columns, double* x);
+  void (*backward)(const double* l, int stride, int rows, int columns, double* x);
+  // y += A x for a symmetric A and an x that is zero after its first `columns` entries.
+  void (*add_symmetric_product)(const double* a, int stride, int rows, int columns, const double* x,
+                                double* y);
+  // y += A' x
+  void (*add_transposed_product)(const double* a, int stride, int rows, int columns,
+                                 const double* x, double* y);
+  double (*dot)(int size, const double* x, const double* y);
+  // result = x + factor y; result may be x.
+  void (*add_scaled)(int size, const double* x, double factor, const double* y, double* result);
+
+  // `law` holds XuNeedleman's parameters in order. Returns the energy.
+  double (*xu_needleman_forces)(const double* law, int springs, const double* length,
+                                const double* opening, double* force);
+  void (*xu_needleman_tangents)(const double* law, int springs, const double* length,
+                                const double* opening, double* tangent);
+  // The largest move of a spring, relative to what it is allowed: one critical opening, or half
+  // its present opening once that is more.
+  double (*largest_move)(int springs, const double* inverse_critical, const double* opening,
+                         const double* step);
+};
+
+}  // namespace delamx

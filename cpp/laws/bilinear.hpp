@@ -1,0 +1,114 @@
+// Linear softening with the mixed-mode toughness of Benzeggagh and Kenane (1996).
+//
+// The shear stiffness is tied to the normal one so that damage starts at the same share of the
+// final opening in every mode. One number, the largest such share so far, is then the whole
+// damage state, and a change of mode cannot heal the interface. With the toughness frozen
+// within a step, the law has a potential.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+#include "laws/law.hpp"
+
+namespace delamx {
+
+class Bilinear {
+ public:
+  Bilinear(double normal_work, double shear_work, double normal_strength, double shear_strength,
+           double bk_exponent, double stiffness)
+      : normal_work_(normal_work),
+        shear_work_(shear_work),
+        exponent_(bk_exponent),
+        onset_(normal_strength * normal_strength / (2 * stiffness * normal_work)),
+        normal_stiffness_(stiffness),
+        shear_stiffness_(shear_strength * shear_strength / (2 * onset_ * shear_work)) {}
+
+  struct History {
+    double progress = 0;  // the largest opening so far, as a share of the final one
+    double mix = 0;       // frozen: 0 for the mode I toughness, 1 for that of mode II
+    double spent = 0;     // dissipated energy per area
+    Openings last{0, 0};
+  };
+
+  template <class T>
+  T potential(const T& n, const T& s, const History& past) const {
+    using std::sqrt;
+    const double work = toughness(past.mix), reached = std::max(past.progress, onset_);
+    const T stretch = 0.5 * normal_stiffness_ * n * n;
+    T pressure = 0, intact = 0.5 * shear_stiffness_ * s * s;
+    (n > 0 ? intact : pressure) += stretch;
+    if (reached >= 1) return pressure + past.spent;
+    if (intact <= reached * reached * work / onset_)
+      return pressure + past.spent + onset_ * (1 - reached) / (reached * (1 - onset_)) * intact;
+    const double offset = past.spent - work * damage(reached);
+    if (intact >= work / onset_) return pressure + (offset + work);
+    const T left = 1 - sqrt(intact * (onset_ / work));
+    return pressure + offset + work * (1 - left * left / (1 - onset_));
+  }
+
+  History commit(double n, double s, const History& past) const {
+    History next = past;
+    next.last = {n, s};
+    const double from = std::max(past.progress, onset_), now = progress({n, s}, past.mix);
+    if (now <= from || from >= 1) return next;
+    next.progress = std::min(now, 1.0);
+    // The mode at the middle of the damage growth, since the point may have moved far past it.
+    const double before = progress(past.last, past.mix);
+    const double t = std::clamp((0.5 * (from + next.progress) - before) / (now - before), 0.0, 1.0);
+    const Openings middle{past.last.normal + t * (n - past.last.normal),
+                          past.last.shear + t * (s - past.last.shear)};
+    next.spent += toughness(mix(middle)) * (damage(next.progress) - damage(from));
+    return next;
+  }
+
+  double adapt(double n, double s, History& past) const {
+    const double reached = std::max(past.progress, onset_), old = past.mix;
+    const int weaker = shear_work_ < normal_work_;
+    if (reached >= 1 || progress({n, s}, weaker) <= reached) return 0;
+    past.mix = mix({n, s});
+    if (std::min(progress({n, s}, old), progress({n, s}, past.mix)) >= 1) return 0;
+    return std::abs(toughness(past.mix) / toughness(old) - 1);
+  }
+
+  double dissipated(double, double, const History& past) const { return past.spent; }
+  double damage(double, double, const History& past) const { return damage(past.progress); }
+
+  Openings critical(const History& past) const {
+    if (past.progress >= 1) return unlimited;
+    return {0.5 * std::sqrt(2 * normal_work_ / (onset_ * normal_stiffness_)),
+            0.5 * std::sqrt(2 * shear_work_ / (onset_ * shear_stiffness_))};
+  }
+  double toughness() const { return std::min(normal_work_, shear_work_); }
+  double contact_stiffness() const { return normal_stiffness_; }
+
+  auto parameters() const {
+    return std::tie(normal_work_, shear_work_, exponent_, onset_, normal_stiffness_,
+                    shear_stiffness_);
+  }
+  bool operator==(const Bilinear& other) const { return parameters() == other.parameters(); }
+
+ private:
+  // Twice the energies that an intact interface would store.
+  double opening_energy(const Openings& d) const {
+    return d.normal > 0 ? normal_stiffness_ * d.normal * d.normal : 0;
+  }
+  double sliding_energy(const Openings& d) const { return shear_stiffness_ * d.shear * d.shear; }
+
+  double mix(const Openings& d) const {
+    const double sliding = sliding_energy(d);
+    return sliding > 0 ? std::pow(sliding / (sliding + opening_energy(d)), exponent_) : 0;
+  }
+  double toughness(double mix) const { return normal_work_ + (shear_work_ - normal_work_) * mix; }
+  double progress(const Openings& d, double mix) const {
+    return std::sqrt(0.5 * (opening_energy(d) + sliding_energy(d)) * onset_ / toughness(mix));
+  }
+  double damage(double progress) const { return std::max(0.0, (progress - onset_) / (1 - onset_)); }
+
+  double normal_work_, shear_work_, exponent_;
+  double onset_;  // the opening at the peak traction, as a share of the final one
+  double normal_stiffness_, shear_stiffness_;
+};
+
+}  // namespace delamx

@@ -1,0 +1,25 @@
+// The faces of the pre-crack: they resist overlap, without friction.
+#pragma once
+
+#include "laws/law.hpp"
+
+namespace delamx {
+
+struct Contact : Memoryless {
+  double stiffness;
+
+  template <class T>
+  T potential(const T& n, const T&, const History&) const {
+    if (n > 0) return T(0);
+    return 0.5 * stiffness * n * n;
+  }
+
+  double dissipated(double, double, const History&) const { return 0; }
+  double damage(double, double, const History&) const { return 1; }
+  Openings critical(const History&) const { return unlimited; }
+  double toughness() const { return std::numeric_limits<double>::infinity(); }
+  double contact_stiffness() const { return stiffness; }
+  bool operator==(const Contact& other) const { return stiffness == other.stiffness; }
+};
+
+}  // namespace delamx

@@ -1,0 +1,49 @@
+// The exponential law of Xu and Needleman (1993). It has no memory: a crack that closes heals.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+#include "laws/law.hpp"
+
+namespace delamx {
+
+struct XuNeedleman : Memoryless {
+  double normal_work, shear_work, normal_opening, shear_opening, coupling;
+
+  template <class T>
+  T potential(const T& n, const T& s, const History& = {}) const {
+    using std::exp;
+    const double q = shear_work / normal_work, r = coupling;
+    const T x = n / normal_opening, y = s / shear_opening;
+    return normal_work * (1 + exp(-x) * ((1 - r + x) * ((1 - q) / (r - 1)) -
+                                         (q + (r - q) / (r - 1) * x) * exp(-y * y)));
+  }
+
+  // What the point would keep if it unloaded along its secant and did not heal.
+  double dissipated(double n, double s, const History&) const {
+    const double q = shear_work / normal_work, r = coupling, m = (r - q) / (r - 1);
+    const double x = std::max(n, 0.0) / normal_opening, y = s / shear_opening;
+    const double decay = std::exp(-x), slip = std::exp(-y * y);
+    const double normal = decay * ((r - x) * (1 - q) / (r - 1) + (q - m + m * x) * slip);
+    const double shear = 2 * y * decay * (q + m * x) * slip;
+    return potential(std::max(n, 0.0), s) - 0.5 * normal_work * (normal * x + shear * y);
+  }
+
+  double damage(double n, double s, const History& history) const {
+    const double y = s / shear_opening, slipped = 1 - (1 + y * y) * std::exp(-y * y);
+    return 1 - (1 - dissipated(n, 0, history) / normal_work) * (1 - slipped);
+  }
+
+  Openings critical(const History& = {}) const { return {normal_opening, shear_opening}; }
+  double toughness() const { return std::min(normal_work, shear_work); }
+  double contact_stiffness() const { return normal_work / (normal_opening * normal_opening); }
+
+  auto parameters() const {
+    return std::tie(normal_work, shear_work, normal_opening, shear_opening, coupling);
+  }
+  bool operator==(const XuNeedleman& other) const { return parameters() == other.parameters(); }
+};
+
+}  // namespace delamx

@@ -1,0 +1,146 @@
+#include "linalg/elimination_tree.hpp"
+
+#include <algorithm>
+#include <iterator>
+
+#include "kernels/kernels.hpp"
+
+namespace delamx {
+
+EliminationTree::EliminationTree(const std::vector<Merge>& merges, const Variables& variables,
+                                 int size, const std::vector<int>& kept)
+    : fronts_(merges.size()) {
+  const int count = static_cast<int>(merges.size());
+  for (int f = 0; f < count; ++f) {
+    fronts_[f].merge = merges[f];
+    if (merges[f].left >= 0) fronts_[merges[f].left].parent = fronts_[merges[f].right].parent = f;
+    for (int element : merges[f].elements) front_of_element_.emplace_back(element, f);
+  }
+
+  // A variable is eliminated at the lowest front that is above all its elements.
+  std::vector<int> home(size, -1), order;
+  for (auto [element, f] : front_of_element_)
+    for (int v : variables(element)) {
+      if (home[v] < 0) order.push_back(v), home[v] = f;
+      for (int other = f; other != home[v];) {
+        int& lower = other < home[v] ? other : home[v];
+        lower = fronts_[lower].parent;
+      }
+    }
+  std::sort(front_of_element_.begin(), front_of_element_.end());
+  for (int v : kept) home[v] = count;
+  order.erase(std::remove_if(order.begin(), order.end(), [&](int v) { return home[v] == count; }),
+              order.end());
+  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return home[a] < home[b]; });
+  for (int v : order) ++fronts_[home[v]].pivots;
+  order.insert(order.end(), kept.begin(), kept.end());
+
+  std::vector<int> rank(size), place(size), own, inherited;
+  for (std::size_t i = 0; i < order.size(); ++i) rank[order[i]] = static_cast<int>(i);
+  const auto earlier = [&](int a, int b) { return rank[a] < rank[b]; };
+  for (Front& front : fronts_) {
+    own.clear(), inherited.clear();
+    if (front.parent < 0) own = kept;
+    for (int element : front.merge.elements)
+      own.insert(own.end(), variables(element).begin(), variables(element).end());
+    std::sort(own.begin(), own.end(), earlier);
+    own.erase(std::unique(own.begin(), own.end()), own.end());
+    if (front.merge.left >= 0) {
+      const Front &left = fronts_[front.merge.left], &right = fronts_[front.merge.right];
+      std::set_union(left.variables.begin() + left.pivots, left.variables.end(),
+                     right.variables.begin() + right.pivots, right.variables.end(),
+                     std::back_inserter(inherited), earlier);
+    }
+    std::set_union(own.begin(), own.end(), inherited.begin(), inherited.end(),
+                   std::back_inserter(front.variables), earlier);
+
+    for (std::size_t i = 0; i < front.variables.size(); ++i)
+      place[front.variables[i]] = static_cast<int>(i);
+    const auto places = [&](const std::vector<int>& list, int skipped) {
+      std::vector<int> result(list.size() - skipped);
+      std::transform(list.begin() + skipped, list.end(), result.begin(),
+                     [&](int v) { return place[v]; });
+      return result;
+    };
+    for (int element : front.merge.elements) front.places.push_back(places(variables(element), 0));
+    for (int c : {front.merge.left, front.merge.right})
+      if (c >= 0) fronts_[c].in_parent = places(fronts_[c].variables, fronts_[c].pivots);
+    scratch_.resize(std::max(scratch_.size(), front.variables.size()));
+  }
+}
+
+void EliminationTree::mark_changed(int element) {
+  const auto found =
+      std::lower_bound(front_of_element_.begin(), front_of_element_.end(), std::pair{element, 0});
+  for (int f = found->second; f >= 0; f = fronts_[f].parent) fronts_[f].changed = true;
+}
+
+bool EliminationTree::factor_front(Front& front, const Matrices& matrices) {
+  const int size = static_cast<int>(front.variables.size()), pivots = front.pivots;
+  Matrix& sum = front.matrix;
+  sum.reset(size, size);
+  for (std::size_t e = 0; e < front.places.size(); ++e) {
+    const Matrix& element = matrices(front.merge.elements[e]);
+    const std::vector<int>& place = front.places[e];
+    for (int j = 0; j < element.rows(); ++j)
+      for (int i = j; i < element.rows(); ++i) sum.symmetric(place[i], place[j]) += element(i, j);
+  }
+  for (int c : {front.merge.left, front.merge.right}) {
+    if (c < 0) continue;
+    const Front& child = fronts_[c];
+    const int rest = static_cast<int>(child.in_parent.size());
+    const int* place = child.in_parent.data();
+    for (int j = 0; j < rest; ++j) {
+      const double* from = child.matrix.at(child.pivots, child.pivots + j);
+      double* to = sum.at(0, place[j]);
+      for (int i = j; i < rest; ++i) to[place[i]] += from[i];
+    }
+  }
+  if (!kernels().factor(sum.at(0, 0), sum.stride(), size, pivots, 0)) return false;
+  if (size > pivots)
+    kernels().subtract_gram(sum.at(pivots, pivots), sum.stride(), size - pivots, size - pivots,
+                            sum.at(pivots, 0), sum.stride(), pivots, 0);
+  return true;
+}
+
+bool EliminationTree::factor(const Matrices& matrices) {
+  for (Front& front : fronts_) {
+    if (front.changed && !factor_front(front, matrices)) return false;
+    front.changed = false;
+  }
+  return true;
+}
+
+Matrix EliminationTree::condense(const Matrices& matrices) {
+  for (Front& front : fronts_) {
+    if (!factor_front(front, matrices)) return {};
+    for (int c : {front.merge.left, front.merge.right})
+      if (c >= 0) fronts_[c].matrix = {};
+  }
+  const Front& root = fronts_.back();
+  const int size = root.matrix.rows() - root.pivots;
+  Matrix result(size, size);
+  for (int j = 0; j < size; ++j)
+    std::copy_n(root.matrix.at(root.pivots + j, root.pivots + j), size - j, result.at(j, j));
+  return result;
+}
+
+double EliminationTree::solve(std::vector<double>& x, double kept_value) {
+  const auto substitute = [&](const Front& front, auto kernel, int written) {
+    const int size = front.matrix.rows();
+    for (int i = 0; i < size; ++i) scratch_[i] = x[front.variables[i]];
+    kernel(front.matrix.at(0, 0), front.matrix.stride(), size, front.pivots, scratch_.data());
+    for (int i = 0; i < written; ++i) x[front.variables[i]] = scratch_[i];
+  };
+  for (const Front& front : fronts_)
+    if (front.pivots > 0) substitute(front, kernels().forward, front.matrix.rows());
+  const Front& root = fronts_.back();
+  double& kept = x[root.variables.back()];
+  const double force = root.matrix(root.pivots, root.pivots) * kept_value - kept;
+  kept = kept_value;
+  for (auto front = fronts_.rbegin(); front != fronts_.rend(); ++front)
+    if (front->pivots > 0) substitute(*front, kernels().backward, front->pivots);
+  return force;
+}
+
+}  // namespace delamx

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <new>
+#include <vector>
+
+#include "kernels/table.hpp"
+
+namespace delamx {
+
+template <class T>
+struct CacheAligned {
+  using value_type = T;
+  static constexpr std::align_val_t alignment{64};
+
+  CacheAligned() = default;
+  template <class U>
+  CacheAligned(const CacheAligned<U>&) {}
+  T* allocate(std::size_t n) { return static_cast<T*>(::operator new(n * sizeof(T), alignment)); }
+  void deallocate(T* p, std::size_t) { ::operator delete(p, alignment); }
+  bool operator==(const CacheAligned&) const { return true; }
+  bool operator!=(const CacheAligned&) const { return false; }
+};
+
+// A dense matrix laid out as the kernels need it.
+class Matrix {
+ public:
+  Matrix() = default;
+  Matrix(int rows, int columns) { reset(rows, columns); }
+
+  // All zeros; allocates only to grow.
+  void reset(int rows, int columns) {
+    rows_ = rows;
+    // An odd number of cache lines keeps a row from falling into one cache set.
+    stride_ = ((rows + row_padding + 7) / 8 | 1) * 8;
+    entries_.assign(static_cast<std::size_t>(stride_) * columns, 0.0);
+  }
+
+  int rows() const { return rows_; }
+  int stride() const { return stride_; }
+  double* at(int row, int column) { return entries_.data() + offset(row, column); }
+  const double* at(int row, int column) const { return entries_.data() + offset(row, column); }
+  double& operator()(int row, int column) { return *at(row, column); }
+  double operator()(int row, int column) const { return *at(row, column); }
+  // An entry of a symmetric matrix, which is stored in the lower triangle.
+  double& symmetric(int i, int j) { return *at(std::max(i, j), std::min(i, j)); }
+  double symmetric(int i, int j) const { return *at(std::max(i, j), std::min(i, j)); }
+
+ private:
+  std::size_t offset(int row, int column) const {
+    return static_cast<std::size_t>(column) * stride_ + row;
+  }
+
+  int rows_ = 0, stride_ = 0;
+  std::vector<double, CacheAligned<double>> entries_;
+};
+
+// One term of a sum of symmetric matrices.
+struct Element {
+  std::vector<int> variables;
+  Matrix matrix;
+};
+
+}  // namespace delamx

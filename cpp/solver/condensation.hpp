@@ -1,0 +1,36 @@
+// Exact elimination of the linear bulk.
+//
+// The beam is cut into slabs along its length. Within each, all displacements are eliminated but
+// those on its two faces. What remains of a slab is a dense symmetric matrix M on the closing
+// forces t of its springs and the face displacements b, with
+//
+//   M (t, b) = (the springs' openings, the forces on the faces).
+//
+// The springs have their stiffness at rest while this is done, which holds the inclusions in place.
+#pragma once
+
+#include <vector>
+
+#include "discretization/assembly.hpp"
+#include "linalg/elimination_tree.hpp"
+
+namespace delamx {
+
+struct Slab {
+  int first_spring, spring_count;
+  std::vector<int> faces;  // the unknowns shared with other slabs; the drive is number 0
+  Matrix matrix;           // two rows per spring, then those of `faces`
+};
+
+struct CondensedBulk {
+  std::vector<Slab> slabs;
+  int face_count;
+};
+
+CondensedBulk condense(const Discretization& problem, const std::vector<Tangent>& springs);
+
+// The displacements, by degree of freedom, under the given drive and closing forces.
+Vector solve_bulk(const Discretization& problem, const std::vector<Tangent>& springs,
+                  const Vector& closing, double drive);
+
+}  // namespace delamx

@@ -1,0 +1,166 @@
+#include "solver/native.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdio>
+
+#include "solver/descent.hpp"
+#include "solver/negative_curvature.hpp"
+#include "solver/quasi_newton.hpp"
+#include "solver/tune.hpp"
+
+namespace delamx {
+
+namespace {
+
+#define memory TUNE(MEM, 8)
+#define iterations_per_refresh TUNE(IPR, 6)
+
+class NativeMinimizer : public Minimizer {
+ public:
+  NativeMinimizer(const Discretization& problem, Interface& interface, Checkpoint checkpoint)
+      : interface_(interface),
+        settings_(problem.model.solver),
+        checkpoint_(std::move(checkpoint)),
+        cell_energy_(interface.smallest_toughness() * problem.model.mesh.size),
+        preconditioner_(problem, interface),
+        quasi_newton_(interface.size(), memory),
+        negative_curvature_(interface.size()),
+        descent_(interface),
+        direction_(interface.size()),
+        tangents_(interface.size()) {
+    past_.fill(direction_);
+  }
+
+  bool minimize(double drive) override {
+    snapped_ = false;
+    predict(drive);
+    return resume();
+  }
+
+  bool resume() override {
+    largest_energy_ = std::max(largest_energy_, descent_.state.energy());
+    // An error of `tolerance` critical openings over one cell costs about this much energy. The
+    // second term takes over while the loads are too small to open anything that far.
+    const double enough =
+        settings_.tolerance * settings_.tolerance * std::min(cell_energy_, 0.01 * largest_energy_);
+    descent_.evaluate();
+    bool stable = refresh(true);
+    int age = 0;
+    for (int iteration = 0; iteration < settings_.max_iterations; ++iteration) {
+      checkpoint_();
+      ++effort.iterations;
+      quasi_newton_.descend(preconditioner_, descent_.gradient(), direction_);
+      const double decrement = -dot(direction_.opening, descent_.gradient());
+      if (TUNE(LOG, 0)) std::printf("%g it %d age %d stable %d dec %.2e lim %d\n", descent_.state.drive, iteration, age, stable, decrement / enough, descent_.was_limited());
+      if (!std::isfinite(decrement)) return false;
+
+      if (decrement > enough) {
+        const double length = descent_.move(direction_);
+        if (length == 0 && age == 0) return false;
+        if (length > 0)
+          quasi_newton_.learn(length, direction_, descent_.previous_gradient(),
+                              descent_.gradient());
+        if (++age >= iterations_per_refresh || length == 0) {
+          stable = refresh(stable || !descent_.was_limited());
+          age = 0;
+        }
+      } else if (age > 0) {
+        // Only current tangents can tell a minimum from a saddle or a slow slide.
+        if (decrement > 0) descent_.move(direction_);
+        stable = refresh(true);
+        age = 0;
+        if (stable && !preconditioner_.changed()) return true;
+      } else if (stable || (stable = refresh(true)) || !leave_saddle(enough)) {
+        if (stable && decrement > 0) descent_.move(direction_);
+        return true;
+      } else {
+        age = 1;
+      }
+    }
+    return false;
+  }
+
+  const BulkState& state() const override { return descent_.state; }
+
+  void accept() override {
+    std::rotate(past_.rbegin(), past_.rbegin() + 1, past_.rend());
+    past_[0] = descent_.state;
+    const bool turned = (past_[0].drive - past_[1].drive) * (past_[1].drive - past_[2].drive) < 0;
+    smooth_ = snapped_ ? 1 : turned ? 2 : std::min(smooth_ + 1, 3);
+  }
+
+ private:
+  // Scales the last state to the new drive, which is safe, then moves towards the extrapolation
+  // of the last few as far as that lowers the energy.
+  void predict(double drive) {
+    BulkState& state = descent_.state;
+    state = past_[0];
+    if (state.drive != 0) state.scale(drive / state.drive);
+    state.drive = drive;
+    if (past_[0].drive == 0) state.scale(0), state.drive = drive;
+    preconditioner_.restore_equilibrium(state);
+    if (smooth_ < 2 || (drive - past_[0].drive) * (past_[0].drive - past_[1].drive) <= 0) return;
+
+    direction_ = state;
+    direction_.scale(-1);
+    for (int i = 0; i < smooth_; ++i) {
+      double weight = 1;
+      for (int j = 0; j < smooth_; ++j)
+        if (j != i) weight *= (drive - past_[j].drive) / (past_[i].drive - past_[j].drive);
+      if (!(std::abs(weight) < 100)) return;
+      direction_.add(weight, past_[i]);
+    }
+    direction_.drive = 0;
+    descent_.evaluate();
+    if (dot(direction_.opening, descent_.gradient()) < 0 &&
+        dot(direction_.opening, direction_.force) > 1e-9 * state.energy())
+      descent_.move(direction_);
+  }
+
+  // Brings the laws and the preconditioner up to date. Returns whether the preconditioner now
+  // holds the true tangents, which proves that the state is stable.
+  bool refresh(bool maybe_stable) {
+    if (interface_.adapt(descent_.state.opening) > 0) descent_.evaluate();
+    interface_.tangents(descent_.state.opening, tangents_);
+    const bool stable = maybe_stable && preconditioner_.follow(tangents_);
+    if (!stable) preconditioner_.follow_convex(tangents_);
+    effort.factorizations += preconditioner_.changed();
+    snapped_ |= !stable;
+    if (stable || !TUNE(KEEP, 0)) quasi_newton_.forget();
+    return stable;
+  }
+
+  // Returns false if the state is a minimum after all, to within the tolerance.
+  bool leave_saddle(double enough) {
+    if (!negative_curvature_.find(preconditioner_, tangents_, direction_)) return false;
+    if (dot(direction_.opening, descent_.gradient()) > 0) direction_.scale(-1);
+    const double first = 0.1 * interface_.reach(descent_.state.opening, direction_.opening);
+    return std::isfinite(first) && descent_.move(direction_, first) > 0 &&
+           descent_.last_gain() > enough;
+  }
+
+  Interface& interface_;
+  SolverSettings settings_;
+  Checkpoint checkpoint_;
+  double cell_energy_, largest_energy_ = 0;
+  Preconditioner preconditioner_;
+  QuasiNewton quasi_newton_;
+  NegativeCurvature negative_curvature_;
+  Descent descent_;
+  BulkState direction_;
+  std::vector<Tangent> tangents_;
+  std::array<BulkState, 3> past_;  // accepted states, the newest first
+  int smooth_ = 1;                 // how many of them lie on one smooth branch
+  bool snapped_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Minimizer> make_native_minimizer(const Discretization& problem,
+                                                 Interface& interface, Checkpoint checkpoint) {
+  return std::make_unique<NativeMinimizer>(problem, interface, std::move(checkpoint));
+}
+
+}  // namespace delamx

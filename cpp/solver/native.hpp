@@ -1,0 +1,14 @@
+#pragma once
+
+#include <memory>
+
+#include "discretization/assembly.hpp"
+#include "solver/minimizer.hpp"
+
+namespace delamx {
+
+// Preconditioned quasi-Newton descent on the openings, with the bulk condensed.
+std::unique_ptr<Minimizer> make_native_minimizer(const Discretization& problem,
+                                                 Interface& interface, Checkpoint checkpoint);
+
+}  // namespace delamx

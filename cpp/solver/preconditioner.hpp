@@ -1,0 +1,40 @@
+// An approximate inverse Hessian: the linear response with the springs' tangents, each updated
+// only once it has drifted.
+#pragma once
+
+#include <vector>
+
+#include "solver/linear_response.hpp"
+
+namespace delamx {
+
+class Preconditioner {
+ public:
+  Preconditioner(const Discretization& problem, const Interface& interface);
+
+  // The step that would cancel this gradient.
+  void descend(const Vector& gradient, BulkState& step) { current_.respond(gradient, 0, step); }
+  // Rebuilds a state from the untouched condensation, so that rounding errors never accumulate.
+  void restore_equilibrium(BulkState& state);
+
+  // Follows the tangents if they make a stable specimen, and returns whether they do.
+  bool follow(const std::vector<Tangent>& tangents);
+  // Follows them without their softening, which always succeeds.
+  void follow_convex(const std::vector<Tangent>& tangents);
+
+  // Whether the last call to follow anything changed a spring.
+  bool changed() const { return !changes_.empty(); }
+  // By how much the preconditioner's spring is stiffer than the tangent, beyond its floor.
+  Tangent excess(int spring, const Tangent& tangent) const;
+
+ private:
+  void collect_changes(const std::vector<Tangent>& tangents, bool convex);
+
+  LinearResponse pristine_, current_;
+  Vector negligible_, floor_, closing_;
+  std::vector<StiffnessChange> changes_;
+};
+
+std::vector<Tangent> tangents_at_rest(const Interface& interface);
+
+}  // namespace delamx

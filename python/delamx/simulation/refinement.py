@@ -1,0 +1,47 @@
+"""Repeats a simulation with finer settings, to show how far its result has converged."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from delamx.simulation.model import Model
+from delamx.simulation.resolution import plan_mesh
+from delamx.simulation.solve import simulate
+
+
+@dataclass(frozen=True)
+class Refinement:
+    label: str
+    mesh_size: float
+    steps: int
+    work: float
+    peak_load: float
+
+
+def refined(model: Model, mesh: float = 1, steps: int = 1) -> Model:
+    """The model with cells `mesh` times smaller, and each step split into `steps`."""
+    count = len(model.displacements) - 1
+    places = np.arange(count * steps + 1) / steps
+    displacements = np.interp(places, np.arange(count + 1), model.displacements)
+    return replace(
+        model,
+        displacements=tuple(displacements.tolist()),
+        mesh=replace(model.mesh, size=plan_mesh(model).size / mesh),
+    )
+
+
+def convergence(model: Model) -> list[Refinement]:
+    """The model as given comes first."""
+    results = []
+    for label, mesh, steps in [
+        ("as given", 1, 1),
+        ("steps x 2", 1, 2),
+        ("steps x 4", 1, 4),
+        ("cells / 1.5", 1.5, 1),
+        ("cells / 2", 2, 1),
+        ("cells / 2, steps x 4", 2, 4),
+    ]:
+        result = simulate(refined(model, mesh, steps), keep_fields=False)
+        size, count = result.statistics.mesh_size, len(result.displacement) - 1
+        results.append(Refinement(label, size, count, result.work, result.peak_load))
+    return results

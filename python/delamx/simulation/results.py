@@ -1,0 +1,85 @@
+"""What one simulation gives."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+
+from delamx.errors import StudyError
+from delamx.simulation.fields import Array, Field, InterfaceStates, Openings
+from delamx.simulation.model import Model
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """The size of the problem and the effort that it took."""
+
+    unknowns: int
+    interface_points: int
+    mesh_size: float
+    iterations: int
+    factorizations: int
+    subdivisions: int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation:
+    """A load history. Arrays have steps + 1 entries; all values are for the whole width."""
+
+    model: Model
+    displacement: Array
+    load: Array
+    """The force on one arm of a DCB, and at the load point otherwise."""
+    elastic_energy: Array
+    cohesive_energy: Array
+    """All the energy that the interfaces have taken up, dissipated or not."""
+    dissipated_energy: Array
+    """The part of that which unloading would not give back, unless the law heals."""
+    crack_length: Array
+    """The pre-crack plus the damage-weighted length of the mid-plane."""
+    statistics: Statistics
+    _states: InterfaceStates | None = dataclasses.field(default=None)
+
+    @property
+    def work(self) -> float:
+        """The work of all applied loads, by the trapezoidal rule over the steps."""
+        loads = 2 if self.model.specimen.kind == "dcb" else 1
+        mean_load = (self.load[1:] + self.load[:-1]) / 2
+        return loads * float(np.sum(mean_load * np.diff(self.displacement)))
+
+    @property
+    def peak_load(self) -> float:
+        return float(self.load.max())
+
+    @property
+    def resistance(self) -> Array:
+        """Energy dissipated per new crack area in each step; NaN where the crack did not grow."""
+        growth = np.diff(self.crack_length, prepend=self.crack_length[0])
+        growth[growth < 0.01 * self.statistics.mesh_size] = np.nan
+        dissipated = np.diff(self.dissipated_energy, prepend=0.0)
+        return dissipated / (growth * self.model.specimen.width)
+
+    def openings(self, step: int = -1) -> Openings:
+        """The openings and the damage of all interfaces at a step."""
+        return self._states_at(step).openings(step)
+
+    def field(self, step: int = -1) -> Field:
+        """The displacements and stresses at a step."""
+        return self._states_at(step).field(self.model, step)
+
+    def _states_at(self, step: int) -> InterfaceStates:
+        steps = len(self.displacement) - 1
+        if not -steps - 1 <= step <= steps:
+            raise StudyError(f"there is no step {step}: the steps are 0 to {steps}")
+        if self._states is None:
+            raise StudyError(
+                "this simulation kept only its curves; with fewer steps or a coarser mesh, "
+                "`simulate` keeps the fields too"
+            )
+        return self._states
+
+    def __repr__(self) -> str:
+        return (
+            f"Simulation(work={self.work:.6g}, peak_load={self.peak_load:.6g}, "
+            f"steps={len(self.displacement) - 1})"
+        )
