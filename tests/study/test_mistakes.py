@@ -55,6 +55,8 @@ def test_mistakes_are_listed_together_with_file_key_value_and_mend(tmp_path, ref
         ({"loading.steps": 2.5}, "whole number"),
         ({"loading.steps": 10**9}, "to 100000"),
         ({"mesh.size": 1e-9}, "the limit is 2000000"),
+        ({"interfaces.glue.normal_opening": 1e-7}, "heck the units"),
+        ({"inclusions.1.radii": [1e-12, 1e-12]}, "too small to mesh"),
         ({"inclusions": [{}] * 2001}, "The limit is 2000"),
         ({"inclusions": {"angle": 1}}, "double brackets"),
         ({"inclusions.0.angle": 1}, "Count from 1"),

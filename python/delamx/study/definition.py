@@ -20,7 +20,7 @@ from delamx.study.geometry import geometry_mistakes
 from delamx.study.limits import MAX_STUDY_BYTES
 from delamx.study.mistakes import Mistake, refuse, show
 from delamx.study.overrides import apply_overrides
-from delamx.study.physics import PhysicalChecks
+from delamx.study.physics import PhysicalChecks, mesh_mistakes
 from delamx.study.rules import setting_mistakes, variable_mistakes
 from delamx.study.schema import Command, Constraint, OptimizerSettings, Tables
 from delamx.study.spelling import listing, match, suggest
@@ -49,6 +49,10 @@ class Definition:
     @property
     def design_variables(self) -> tuple[Variable, ...]:
         return tuple(variable for variable in self.variables if variable.value is None)
+
+    @property
+    def middle(self) -> dict[str, float]:
+        return {variable.name: variable.middle for variable in self.variables}
 
     @property
     def optimizer(self) -> OptimizerSettings:
@@ -80,12 +84,13 @@ class Definition:
 
     def plain_model(self) -> Model:
         """The specimen without inclusions, with the variables at mid-range."""
-        middle = {variable.name: variable.middle for variable in self.variables}
-        return self._model(replace(self.tables, inclusions={}), middle)
+        return self._model(replace(self.tables, inclusions={}), self.middle)
 
     def check(self) -> None:
         """Raise StudyError unless every design that can be sampled is valid."""
         refuse(self.source, chain(self._mistakes(thorough=True), self._template_mistakes()))
+        if not self.command:
+            refuse(self.source, mesh_mistakes(self.model(self.middle)))
         used = {variable for variable, _ in self._physics.uses}
         unused = [variable.name for variable in self.variables if variable.name not in used]
         if unused and not self.command:

@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import product
 
-from delamx.simulation.model import MAX_UNKNOWNS
+from delamx.errors import StudyError
+from delamx.simulation.model import MAX_UNKNOWNS, Model
+from delamx.simulation.resolution import plan_mesh
 from delamx.study import schema
 from delamx.study.kinds import Quantity, Range
 from delamx.study.mistakes import Mistake
@@ -61,6 +63,22 @@ class PhysicalChecks:
         ):
             value = points[0] if len(points) == 1 else points
             yield Mistake("loading.displacement", "loads nothing. It must rise above 0.", value)
+
+
+def mesh_mistakes(model: Model) -> Iterator[Mistake]:
+    """Wrong units often show as a cohesive zone or an inclusion that no mesh could resolve."""
+    try:
+        size = plan_mesh(model).size
+    except StudyError as error:
+        yield Mistake("mesh", f"{error}.")
+        return
+    beam = model.specimen
+    if _mesh_fault(size, model.mesh.degree, beam.length, beam.precrack):
+        yield Mistake(
+            "specimen.interface",
+            f"its cohesive zone needs cells of size {size:.3g}, and so more than the limit of "
+            f"{MAX_UNKNOWNS} unknowns. Check the units of the interface and the material.",
+        )
 
 
 def _relations(tables: schema.Tables) -> Iterator[Relation]:
