@@ -12,6 +12,7 @@ from delamx.errors import SolverError, StudyError
 from delamx.study import Definition, load_definition, read_designs
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from numpy.typing import ArrayLike
     from scipy.optimize import OptimizeResult
 
@@ -72,6 +73,19 @@ class Study:
             make_objective(definition, None, here=True)
         elif values is not None:
             definition.model(values)
+
+    def _repr_html_(self) -> str:
+        from delamx import report
+
+        return report.study_card(self._definition)
+
+    def plot_geometry(
+        self, design: Design = None, ax: Axes | None = None, *, close_up: bool = False
+    ) -> Axes:
+        """A design with its scatter or, with none, the mid-range design among other samples."""
+        from delamx import report
+
+        return report.plot_geometry(self._definition, design, ax, close_up)
 
     def simulate(self, design: Design = None) -> Simulation:
         """Loads the specimen through all its steps, in this process."""

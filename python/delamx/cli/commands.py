@@ -70,6 +70,9 @@ def new(
 def check(
     study: o.StudyName,
     design: o.Design = None,
+    draw: Annotated[
+        str | None, Option(metavar="FILE", help="Draw the geometry to a .png, .svg or .pdf file.")
+    ] = None,
     overrides: o.Overrides = None,
     workers: o.UnusedWorkers = None,
     scheduler: o.UnusedScheduler = None,
@@ -82,6 +85,10 @@ def check(
     loaded = _load(study, overrides)
     loaded.check(design)
     definition = loaded._definition
+    if draw is not None:
+        from delamx.report import draw_geometry
+
+        draw_geometry(definition, design, draw)
     variables = {variable.name: variable for variable in definition.variables}
     summary = {"valid": True, "name": loaded.name, "title": definition.title}
     _print(summary | {"variables": variables}, printing.study_lines(definition), as_json)
@@ -94,6 +101,9 @@ def simulate(
     out: Annotated[
         str | None, Option(metavar="DIR", help="Write the curve, pictures and VTU files here.")
     ] = None,
+    frames: Annotated[
+        int, Option(metavar="N", min=0, help="Steps to animate and write as VTU; 0 for none.")
+    ] = 26,
     convergence: Annotated[
         bool, Option("--convergence", help="Repeat on finer meshes and steps; print the change.")
     ] = False,
@@ -106,7 +116,7 @@ def simulate(
     """Simulate one design."""
     from delamx.cli import printing
     from delamx.runs import files
-    from delamx.runs.objectives import CURVES, quantities_of
+    from delamx.runs.objectives import quantities_of
 
     loaded = _load(study, overrides)
     values = loaded._definition.values(design)
@@ -121,15 +131,13 @@ def simulate(
     folder = None if out is None else files.as_folder(out)
     simulation = loaded.simulate(values)
     quantities = quantities_of(simulation)
-    curves = {name: getattr(simulation, name) for name in CURVES}
     summary: dict[str, Any] = {"design": values, **quantities}
-    summary |= {name: curves[name] for name in ("displacement", "load", "crack_length")}
+    summary |= {key: getattr(simulation, key) for key in ("displacement", "load", "crack_length")}
     shown = quantities | {"crack_length": simulation.crack_length[-1]}
     lines = [(key.replace("_", " ").capitalize(), printing.number(shown[key])) for key in shown]
     if folder is not None:
-        folder.mkdir(parents=True, exist_ok=True)
-        rows = zip(*(curve.tolist() for curve in curves.values()), strict=True)
-        files.write_table(folder / "curve.csv", CURVES, rows)
+        _note("Writing the curves, pictures and fields ...", quiet)
+        simulation.write(folder, frames=frames, title=loaded._definition.title)
         lines.append(("Files", str(folder)))
     if convergence:
         _note("Repeating on finer meshes and steps ...", quiet)
@@ -249,10 +257,11 @@ def report(
     quiet: o.Quiet = False,
 ) -> None:
     """Write a run's report.html and its other files anew from run.sqlite."""
-    from delamx.runs.exports import write_files
+    from delamx.runs.exports import write_files, write_report
 
     run = delamx.open_run(folder)
     write_files(run)
+    write_report(run)
     _print_run(run, as_json)
 
 

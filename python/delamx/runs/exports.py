@@ -14,8 +14,10 @@ FILE_NAMES = ("study.toml", "evaluations.csv", "check.csv", "result.json", "repo
 
 
 def write_files(run: Run) -> None:
+    """All but the report, which is slow to make. An earlier one would now mislead, and goes."""
     if run.folder is None:
         return
+    (run.folder / "report.html").unlink(missing_ok=True)
     if run.definition is not None:
         with replacing(run.folder / "study.toml") as file:
             file.write(run.definition.to_toml())
@@ -26,6 +28,17 @@ def write_files(run: Run) -> None:
         (run.folder / "check.csv").unlink(missing_ok=True)
     with replacing(run.folder / "result.json") as file:
         file.write(to_json(summarize_run(run), indent=2) + "\n")
+
+
+def write_report(run: Run, simulate: bool = True) -> None:
+    """Takes seconds, and with `simulate` one more simulation for the pictures of the cracks."""
+    if run.folder is None:
+        return
+    from delamx.report import report_html
+
+    page = report_html(run, simulate)
+    with replacing(run.folder / "report.html") as file:
+        file.write(page)
 
 
 def summarize_run(run: Run) -> dict[str, Any]:
@@ -70,7 +83,7 @@ def _write_evaluations(path: Path, run: Run, evaluations: Evaluations) -> None:
     taken = {name.casefold() for name in run.names}
     for column in own:
         if header[column] in taken:
-            header[column] += " (run)"
+            header[column] = f"run.{header[column]}"
     reasons = [evaluations.failures.get(row, "") for row in range(len(evaluations.values))]
     arrays = [evaluations.batches, evaluations.positions, *evaluations.designs.T, *results.values()]
     write_table(path, header, zip(*(array.tolist() for array in arrays), reasons, strict=True))

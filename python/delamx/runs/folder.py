@@ -34,11 +34,14 @@ def carry_out(
                 if isinstance(error, TooManyFailures):
                     stop = {"stage": error.stage, "batch": error.batch, "message": str(error)}
                     store.note(status="failed", stop=stop)
-                exports.write_files(read_run(store))
+                exports.write_files(run := read_run(store))
+                if isinstance(error, TooManyFailures):
+                    exports.write_report(run, simulate=False)
             raise
         store.note(status="finished")
         run = read_run(store)
         exports.write_files(run)
+        exports.write_report(run)
         return run
 
 

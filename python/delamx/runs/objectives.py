@@ -13,11 +13,6 @@ if TYPE_CHECKING:
     from delamx.simulation import Simulation
     from delamx.study import Definition
 
-CURVES = (
-    *("displacement", "load", "crack_length", "resistance"),
-    *("elastic_energy", "cohesive_energy", "dissipated_energy"),
-)
-
 
 @dataclass(frozen=True)
 class FunctionObjective:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,9 @@ from delamx.runs.database import FILE_NAME, Database
 from delamx.runs.outcome import Evaluation
 from delamx.runs.store import Facts, Store
 from delamx.study import Definition, parse_definition
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,6 +114,55 @@ class Run(Evaluations):
         """Over the plain specimen, as a fraction: by the check if there is one, else by `fun`."""
         robust = self.fun if self.checked is None else self.checked
         return robust / self.plain_value - 1 if robust is not None and self.plain_value else None
+
+    def plot_design(self, ax: "Axes | None" = None) -> "Axes":
+        """The answer, drawn with its scatter."""
+        from delamx import report
+
+        return report.plot_design(self, ax)
+
+    def plot_check(self, ax: "Axes | None" = None) -> "Axes":
+        """A histogram of the fresh evaluations at the answer."""
+        from delamx import report
+
+        return report.plot_check(self, ax)
+
+    def plot_load(self, ax: "Axes | None" = None) -> "Axes":
+        """The band of load curves at the answer, or of a sweep, against the plain specimen."""
+        from delamx import report
+
+        return report.plot_load_band(self, ax)
+
+    def plot_objective(self, ax: "Axes | None" = None) -> "Axes":
+        """The samples and the estimated robust objective, by iteration."""
+        from delamx import report
+
+        return report.plot_objective(self, ax)
+
+    def plot_variable(self, name: str, ax: "Axes | None" = None) -> "Axes":
+        """One variable by iteration, in a band of its sigma."""
+        from delamx import report
+
+        return report.plot_variable(self, name, ax)
+
+    def plot_sigmas(self, ax: "Axes | None" = None) -> "Axes":
+        """The sigmas by iteration, as multiples of their targets."""
+        from delamx import report
+
+        return report.plot_sigmas(self, ax)
+
+    def plot_landscape(
+        self, names: str | Sequence[str] | None = None, ax: "Axes | None" = None
+    ) -> "Axes":
+        """The objective over one or two variables; by default those that the run varies."""
+        from delamx import report
+
+        return report.plot_landscape(self, names, ax)
+
+    def _repr_html_(self) -> str:
+        from delamx import report
+
+        return report.run_card(self)
 
     def __repr__(self) -> str:
         place = "" if self.folder is None else f" in {self.folder}"

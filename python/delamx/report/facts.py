@@ -1,0 +1,88 @@
+"""What the plots and pages need to know of a run, whether of a study or of a function."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from delamx.errors import StudyError
+from delamx.study.spelling import match, suggest
+
+if TYPE_CHECKING:
+    from delamx.runs.run import Run
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """One column of a run's designs. It is `moved` unless it is fixed or only uncertain."""
+
+    name: str
+    column: int
+    low: float
+    high: float
+    periodic: bool
+    sigma: float
+
+    @property
+    def moved(self) -> bool:
+        return self.low < self.high
+
+
+def dimensions_of(run: Run) -> list[Dimension]:
+    if run.definition is None:
+        settings = run._facts["settings"]
+        rows = zip(
+            run.names, settings["bounds"], settings["periodic"], settings["sigma"], strict=True
+        )
+    else:
+        rows = zip(
+            run.names,
+            [variable.design_span for variable in run.definition.variables],
+            [variable.period is not None for variable in run.definition.variables],
+            [variable.sigma for variable in run.definition.variables],
+            strict=True,
+        )
+    return [
+        Dimension(name, column, low, high, periodic, sigma)
+        for column, (name, (low, high), periodic, sigma) in enumerate(rows)
+    ]
+
+
+def varied_dimensions(run: Run) -> list[Dimension]:
+    """Those that a search moves, or in which a sweep's designs differ."""
+    if run.kind != "sweep" or len(run.values) < 2:
+        return [each for each in dimensions_of(run) if each.moved]
+    return [each for each in dimensions_of(run) if np.ptp(run.designs[:, each.column]) > 0]
+
+
+def dimension_named(run: Run, name: str) -> Dimension:
+    found = match(str(name), run.names)
+    if found is None:
+        raise StudyError(f"The run has no variable {name!r}. {suggest(str(name), run.names)}")
+    return dimensions_of(run)[run.names.index(found)]
+
+
+def ranked_rows(run: Run) -> list[int]:
+    """The evaluations that succeeded, best first."""
+    order = np.argsort(-run.values if run.maximize else run.values, kind="stable")
+    return [int(row) for row in order[: np.isfinite(run.values).sum()]]
+
+
+def answer_of(run: Run) -> dict[str, float] | None:
+    """A value for every variable: the search's design so far, or a sweep's best."""
+    if run.kind == "sweep":
+        rows = ranked_rows(run)
+        return dict(zip(run.names, run.designs[rows[0]].tolist(), strict=True)) if rows else None
+    if run.design is None or run.fun is None:
+        return None
+    return {each.name: run.design.get(each.name, each.low) for each in dimensions_of(run)}
+
+
+def objective_label(run: Run) -> str:
+    return run.objective.replace("_", " ")
+
+
+def has_specimen(run: Run) -> bool:
+    return run.definition is not None and run.definition.command is None

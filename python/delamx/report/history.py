@@ -1,0 +1,130 @@
+"""Plots of how a search went, and of the check of its answer."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+
+from delamx.errors import StudyError
+from delamx.report.facts import dimension_named, objective_label, varied_dimensions
+from delamx.report.style import BLUE, GREY, INK, ORANGE, as_graph, axes_or_new, shorten
+
+if TYPE_CHECKING:
+    from delamx.runs.run import Run
+
+_MAX_DOTS = 20_000
+_MAX_NAMED_LINES = 6
+
+
+def plot_objective(run: Run, ax: Axes | None = None) -> Axes:
+    """The samples and the estimated robust objective, by iteration."""
+    iterations, ax = _iterations(run), axes_or_new(ax)
+    every = 1 + len(run.values) // _MAX_DOTS
+    dots = run.batches[::every], run.values[::every]
+    ax.plot(*dots, "o", color=GREY, ms=3, mew=0, alpha=0.4, rasterized=True, label="samples")
+    ax.plot(
+        iterations, run.iterates.fun, _line(iterations), color=BLUE, lw=2, label="robust estimate"
+    )
+    if run.checked is not None:
+        ax.plot(iterations[-1], run.checked, "D", color=ORANGE, mec="white", label="fresh check")
+    if run.plain_value is not None:
+        ax.axhline(run.plain_value, color=INK, ls="--", lw=1, label="plain specimen")
+    _frame_the_bulk(ax, run)
+    return _by_iteration(ax, objective_label(run))
+
+
+def plot_variable(run: Run, name: str, ax: Axes | None = None) -> Axes:
+    """One variable by iteration, in a band of the sigma with which it was sampled."""
+    variable = dimension_named(run, name)
+    iterations, ax = _iterations(run), axes_or_new(ax)
+    path, sigma = run.iterates.x[:, variable.column], run.iterates.sigma[:, variable.column]
+    period, shifts = variable.high - variable.low, range(1)
+    if variable.periodic:
+        # A continuous path and its copies: what leaves at the top comes back in at the bottom.
+        path = np.unwrap(path, period=period)
+        turns = (path - variable.low) // period
+        shifts = range(-int(turns.max()) - 1, 2 - int(turns.min()))
+        ax.set_ylim(variable.low, variable.high)
+    else:
+        for bound in (variable.low, variable.high):
+            ax.axhline(bound, color=GREY, ls=":", lw=1)
+    for shift in shifts:
+        copy = path + shift * period
+        ax.fill_between(iterations, copy - sigma, copy + sigma, color=BLUE, alpha=0.18, lw=0)
+        ax.plot(iterations, copy, _line(iterations), color=BLUE)
+    return _by_iteration(ax, variable.name)
+
+
+def plot_sigmas(run: Run, ax: Axes | None = None) -> Axes:
+    """Each design variable's sigma by iteration, as a multiple of its target."""
+    iterations, ax = _iterations(run), axes_or_new(ax)
+    variables = varied_dimensions(run)
+    named = len(variables) <= _MAX_NAMED_LINES
+    for variable in variables:
+        ratio = run.iterates.sigma[:, variable.column] / variable.sigma
+        # The space keeps a name that starts with an underscore in the legend.
+        name, colour = (f" {shorten(variable.name, 20)}", None) if named else (None, BLUE)
+        ax.plot(iterations, ratio, _line(iterations), alpha=0.8, label=name, color=colour)
+    ax.axhline(1, color=INK, ls="--", lw=1)
+    ax.set_yscale("log")
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_minor_formatter(NullFormatter())
+    legend = _by_iteration(ax, "sigma / target sigma").get_legend()
+    for text in legend.get_texts() if legend else ():
+        text.set(parse_math=False, usetex=False)
+    return ax
+
+
+def plot_check(run: Run, ax: Axes | None = None) -> Axes:
+    """A histogram of the fresh evaluations at the answer, with their mean and its interval."""
+    check = run.assessment
+    if check is None:
+        raise StudyError("This run has no finished check of its answer to plot.")
+    ax = axes_or_new(ax)
+    values = run.check.values[1:]
+    values = values[np.isfinite(values)]
+    middle = float(values.mean())
+    half = max(float(np.abs(values - middle).max()), 1e-6 * abs(middle)) or 1.0
+    bins = min(int(2 * len(values) ** 0.5) + 1, 41)
+    ax.hist(values, bins, range=(middle - half, middle + half), color=BLUE, alpha=0.45, ec="white")
+    ax.axvspan(*check.interval, color=ORANGE, alpha=0.25, lw=0, label="95% interval")
+    ax.axvline(check.mean, color=ORANGE, lw=2, label="mean")
+    if np.isfinite(check.nominal):
+        ax.axvline(check.nominal, color=INK, ls=":", label="without scatter")
+    ax.xaxis.set_major_locator(MaxNLocator(5))
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    return as_graph(ax, objective_label(run), "samples")
+
+
+def _iterations(run: Run) -> range:
+    if not len(run.iterates.fun):
+        raise StudyError("This run has no finished iteration of a search to plot.")
+    return range(1, len(run.iterates.fun) + 1)
+
+
+def _line(iterations: range) -> str:
+    """A line alone would not show a single iteration."""
+    return "o-" if len(iterations) < 4 else "-"
+
+
+def _by_iteration(ax: Axes, quantity: str) -> Axes:
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    return as_graph(ax, "iteration", quantity)
+
+
+def _frame_the_bulk(ax: Axes, run: Run) -> None:
+    """Leaves far outliers off the plot, as they would flatten everything else."""
+    values = run.values[np.isfinite(run.values)]
+    if len(values) < 10:
+        return
+    low, high = np.quantile(values, [0.1, 0.9])
+    inside = values[np.abs(values - (low + high) / 2) <= 5 * (high - low)]
+    if low < high and len(inside) < len(values):
+        marks = np.array([run.fun, run.checked, run.plain_value], dtype=float)
+        shown = np.concatenate([inside, marks[np.isfinite(marks)]])
+        margin = 0.05 * np.ptp(shown)
+        ax.set_ylim(shown.min() - margin, shown.max() + margin)

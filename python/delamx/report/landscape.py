@@ -1,0 +1,115 @@
+"""The objective over one or two variables, from whatever designs a run has evaluated."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from delamx.errors import StudyError
+from delamx.report.facts import (
+    Dimension,
+    answer_of,
+    dimension_named,
+    objective_label,
+    varied_dimensions,
+)
+from delamx.report.style import BLUE, ORANGE, RED, as_graph, axes_or_new, label
+
+if TYPE_CHECKING:
+    from delamx.runs.run import Run
+
+_PIXELS = 360
+_MAX_DOTS = 20_000
+
+
+def plot_landscape(
+    run: Run, names: str | Sequence[str] | None = None, ax: Axes | None = None
+) -> Axes:
+    """The evaluations against one or two variables: by default, all that the run varies."""
+    names = [names] if isinstance(names, str) else names
+    shown = varied_dimensions(run) if names is None else [dimension_named(run, n) for n in names]
+    if len(shown) not in (1, 2):
+        raise StudyError(f"A landscape has one or two variables, not {len(shown)}. Give names.")
+    if not np.isfinite(run.values).any():
+        raise StudyError("This run has no successful evaluation to plot.")
+    ax = axes_or_new(ax, (6.0, 4.6))
+    return _profile(run, shown[0], ax) if len(shown) == 1 else _map(run, shown, ax)
+
+
+def _coordinates(run: Run, variable: Dimension) -> NDArray[np.float64]:
+    return _wrapped(run.designs[:, variable.column], variable)
+
+
+def _wrapped(values: NDArray[np.float64], variable: Dimension) -> NDArray[np.float64]:
+    if not variable.periodic:
+        return values
+    return variable.low + (values - variable.low) % (variable.high - variable.low)
+
+
+def _answer(run: Run, variables: Sequence[Dimension]) -> list[float] | None:
+    answer = answer_of(run)
+    if answer is None:
+        return None
+    return [float(_wrapped(np.array(answer[each.name]), each)) for each in variables]
+
+
+def _profile(run: Run, variable: Dimension, ax: Axes) -> Axes:
+    x = _coordinates(run, variable)
+    order = np.argsort(x)[:: 1 + len(x) // _MAX_DOTS]
+    is_cut = run.kind == "sweep" and len(varied_dimensions(run)) == 1
+    (dots,) = ax.plot(x[order], run.values[order], "o-" if is_cut else "o", color=BLUE, lw=1)
+    dots.set(ms=3.5, mew=0, alpha=1 if is_cut else 0.5, rasterized=len(order) > 500)
+    if len(failed := x[order][np.isnan(run.values[order])]):
+        on_the_axis = ax.get_xaxis_transform()
+        ax.plot(failed, 0 * failed + 0.02, "x", color=RED, transform=on_the_axis, label="failed")
+    if answer := _answer(run, [variable]):
+        ax.axvline(answer[0], color=ORANGE, label="best" if run.kind == "sweep" else "answer")
+    return as_graph(ax, variable.name, objective_label(run))
+
+
+def _map(run: Run, variables: Sequence[Dimension], ax: Axes) -> Axes:
+    """Each pixel takes the value of the nearest sample, so that jumps stay sharp."""
+    points = np.column_stack([_coordinates(run, each) for each in variables])
+    low, high = np.array([_extent(run, each) for each in variables]).T
+    across = (np.arange(_PIXELS) + 0.5) / _PIXELS
+    pixels = np.stack(np.meshgrid(across, across), axis=-1)
+    periods = [1.0 if each.periodic else 3.0 for each in variables]  # 3 is too far to wrap round.
+    tree = KDTree(np.clip((points - low) / (high - low), 0, 1 - 1e-12), boxsize=periods)
+    nearest = run.values[tree.query(pixels)[1]]
+    least, most = np.nanquantile(run.values, [0.01, 0.99])
+    colours = matplotlib.colormaps["viridis" if run.maximize else "viridis_r"]
+    image = ax.imshow(
+        nearest,
+        colours.with_extremes(bad="0.85"),
+        vmin=least,
+        vmax=most,
+        origin="lower",
+        extent=(low[0], high[0], low[1], high[1]),
+        aspect="auto",
+        interpolation="nearest",
+    )
+    ax.figure.colorbar(image, ax=ax, fraction=0.17, pad=0.03, label=objective_label(run))
+    if run.kind != "sweep" or len(points) <= 1000:
+        dots = points[:: 1 + len(points) // _MAX_DOTS].T
+        ax.plot(*dots, ".", color="black", ms=2.5, mew=0, alpha=0.5, rasterized=True)
+    if answer := _answer(run, variables):
+        ax.plot(*answer, "*", color=RED, ms=15, mec="white", clip_on=False, zorder=5)
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+    label(ax, variables[0].name, variables[1].name)
+    return ax
+
+
+def _extent(run: Run, variable: Dimension) -> tuple[float, float]:
+    """The variable's range; for a sweep, only as much of it as its designs cover."""
+    values = _coordinates(run, variable)
+    low, high = float(values.min()), float(values.max())
+    if variable.periodic or run.kind != "sweep":
+        low, high = min(low, variable.low), max(high, variable.high)
+    margin = 0.0 if low < high else 0.5 * (abs(low) or 1.0)
+    return low - margin, high + margin

@@ -1,0 +1,79 @@
+"""Everything that `delamx simulate --out` writes."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+from delamx.errors import StudyError
+from delamx.report import paraview
+from delamx.report.animation import write_animation
+from delamx.report.curves import plot_energy, plot_load, plot_resistance, write_curve
+from delamx.report.frames import Frame, Frames, spaced_steps
+from delamx.report.specimen import draw_snapshots
+from delamx.report.style import BLUE, label, own_figure
+from delamx.simulation import Simulation
+
+_MAX_ANIMATED = 200  # A GIF is put together in memory.
+
+
+def write_simulation(
+    simulation: Simulation, folder: str | os.PathLike[str], title: str, frames: int
+) -> None:
+    """Writes the curves, and pictures and fields of `frames` evenly spaced steps; 0 skips those."""
+    if not isinstance(frames, int) or frames < 0:
+        raise StudyError(f"frames must be a whole number of at least 0, not {frames!r}.")
+    out = Path(folder).expanduser()
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except (FileExistsError, NotADirectoryError):
+        raise StudyError(f"{folder} cannot be a folder, as a file is in its way.") from None
+    _remove_earlier_fields(out)
+    write_curve(simulation, out / "curve.csv")
+    _write_plots(simulation, out, title)
+    if frames and simulation._states is None:
+        warnings.warn(
+            "The simulation had too many steps to keep its fields, so only curves were written.",
+            stacklevel=2,
+        )
+    elif frames:
+        _write_fields(simulation, out, spaced_steps(simulation, frames))
+
+
+def _remove_earlier_fields(out: Path) -> None:
+    """Those of another simulation must not pass for this one's."""
+    names = ("specimen.png", "animation.gif", "fields.pvd")
+    for path in (*out.glob(f"fields/step-{'[0-9]' * 6}.vtu"), *(out / name for name in names)):
+        path.unlink(missing_ok=True)
+
+
+def _write_plots(simulation: Simulation, out: Path, title: str) -> None:
+    with own_figure(6.4, 4.2) as figure:
+        label(plot_load(simulation, figure.add_subplot(), color=BLUE), title=title)
+        figure.savefig(out / "load.png", dpi=150)
+    with own_figure(10, 3.8) as figure:
+        plot_energy(simulation, figure.add_subplot(1, 2, 1))
+        plot_resistance(simulation, figure.add_subplot(1, 2, 2), color=BLUE)
+        figure.savefig(out / "energy.png", dpi=150)
+
+
+def _write_fields(simulation: Simulation, out: Path, steps: list[int]) -> None:
+    frames = Frames(simulation)
+    with own_figure(10, 8.4) as figure:
+        look = draw_snapshots(figure, frames)
+        figure.savefig(out / "specimen.png", dpi=150)
+    (out / "fields").mkdir(exist_ok=True)
+    files = {step: f"fields/step-{step:06d}.vtu" for step in steps}
+    animated = steps[:: -(1 + (len(steps) - 1) // _MAX_ANIMATED)]
+
+    def saved_frames() -> Iterator[Frame]:
+        """Each field costs a solve, so one pass serves both the files and the animation."""
+        for step, file in files.items():
+            frame = frames.at(step)
+            paraview.write_grid(frame, out / file)
+            if step in animated:
+                yield frame
+
+    widest = frames.at(int(simulation.displacement.argmax()))
+    write_animation(simulation, saved_frames(), widest, look, out / "animation.gif")
+    paraview.write_index(files, out / "fields.pvd")
