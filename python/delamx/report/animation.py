@@ -2,40 +2,75 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
+import matplotlib
 import numpy as np
-from matplotlib.animation import PillowWriter
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
+from PIL import Image
 
 from delamx.report.curves import plot_load
 from delamx.report.frames import Frame
-from delamx.report.specimen import Look, close_up_span, describe_step, draw_frame
-from delamx.report.style import BLUE, ORANGE, label, own_figure
+from delamx.report.look import COLOURS, Look
+from delamx.report.specimen import (
+    close_up_height,
+    close_up_span,
+    describe_step,
+    draw_frame,
+    view_of,
+)
+from delamx.report.style import BLUE, CRACK, ORANGE, own_figure
 from delamx.simulation import Simulation
+
+_MILLISECONDS = 200
 
 
 def write_animation(
     simulation: Simulation, frames: Iterable[Frame], widest: Frame, look: Look, path: Path
 ) -> None:
-    """The view of the whole specimen is fixed, to fit it both at rest and at `widest`."""
-    reach = np.vstack([widest.field.points, look.deformed(widest)])
-    low, high = reach.min(axis=0), reach.max(axis=0)
-    low, high = low - 0.03 * (high - low), high + 0.03 * (high - low)
-    writer = PillowWriter(fps=5)
+    """The views keep one size, which fits the specimen both at rest and at `widest`."""
+    across, (bottom, top) = view_of(widest, look, None)
+    at_rest = 1.1 * simulation.model.specimen.arm_thickness
+    height = close_up_height(simulation, widest, look)
+    palette, images = _palette(), []
     with own_figure(9, 5.6, layout="none") as figure:
         whole = figure.add_axes((0.02, 0.55, 0.96, 0.38))
         near = figure.add_axes((0.02, 0.04, 0.46, 0.48))
         curve = plot_load(simulation, figure.add_axes((0.67, 0.09, 0.31, 0.41)), color=BLUE)
-        look.add_colour_bar([near], figure.add_axes((0.49, 0.09, 0.012, 0.41)))
+        look.add_colour_bar(near, figure.add_axes((0.49, 0.09, 0.012, 0.41)))
         (marker,) = curve.plot([], [], "o", color=ORANGE)
-        with writer.saving(figure, path, dpi=100):
-            for frame in frames:
-                step = frame.step
-                for ax, span in ((whole, None), (near, close_up_span(simulation, step))):
-                    for drawn in list(ax.collections):
-                        drawn.remove()
-                    draw_frame(ax, frame, look, span)
-                    ax.set_axis_off()
-                whole.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
-                label(whole, title=f"{describe_step(simulation, step)}; {look.note}")
-                marker.set_data([simulation.displacement[step]], [simulation.load[step]])
-                writer.grab_frame()
+        title = figure.text(0.5, 0.95, "", ha="center", size="large")
+        whole.set_axis_off()
+        near.set_axis_off()
+        canvas: Any = FigureCanvasAgg(figure)  # Its methods have no types.
+        canvas.draw()
+        background = canvas.copy_from_bbox(figure.bbox)
+        for frame in frames:
+            step = frame.step
+            for drawn in [*whole.collections, *whole.lines, *near.collections, *near.lines]:
+                drawn.remove()
+            draw_frame(near, frame, look, close_up_span(simulation, step), height)
+            draw_frame(whole, frame, look)
+            whole.set(xlim=across, ylim=(min(bottom, -at_rest), max(top, at_rest)))
+            title.set_text(f"{describe_step(simulation, step)}; {look.note}")
+            marker.set_data([simulation.displacement[step]], [simulation.load[step]])
+            canvas.restore_region(background)
+            for changed in (whole, near, title, marker):
+                figure.draw_artist(changed)
+            image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+            images.append(image.quantize(palette=palette, dither=Image.Dither.NONE))
+    durations = [_MILLISECONDS] * (len(images) - 1) + [6 * _MILLISECONDS]
+    images[0].save(path, save_all=True, append_images=images[1:], duration=durations, loop=0)
+
+
+def _palette() -> Image.Image:
+    """One for all frames, so that no colour flickers."""
+    stresses = matplotlib.colormaps[COLOURS](np.linspace(0, 1, 128))[:, :3]
+    blends = [np.linspace(to_rgb(ink), 1, 16) for ink in ("black", BLUE, ORANGE, CRACK)]
+    blends += [
+        np.linspace(to_rgb(ink), paper, 8) for ink in ("white", CRACK) for paper in stresses[::32]
+    ]
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(np.round(255 * np.vstack([stresses, *blends])).astype(np.uint8).tobytes())
+    return palette

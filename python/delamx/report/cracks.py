@@ -12,8 +12,8 @@ from delamx import simulation
 from delamx.errors import SolverError, StudyError
 from delamx.report.facts import answer_of, has_specimen
 from delamx.report.frames import Frames
-from delamx.report.pictures import PAGE_WIDTH, Picture
-from delamx.report.specimen import draw_snapshots
+from delamx.report.pictures import Picture
+from delamx.report.specimen import SNAPSHOTS_SIZE, draw_snapshots
 from delamx.report.style import data_url, own_figure
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def crack_pictures(run: Run, simulate: bool) -> Iterator[Picture]:
         try:
             with warnings.catch_warnings(action="ignore"):  # The run has shown them already.
                 solved = simulation.simulate(definition.model(answer))
-            with own_figure(PAGE_WIDTH, 8.4) as figure:
+            with own_figure(*SNAPSHOTS_SIZE, layout="none") as figure:
                 draw_snapshots(figure, Frames(solved))
                 caption = "The design without scatter. Broken interfaces are red."
                 picture = Picture(caption, data_url(figure), wide=True)

@@ -21,7 +21,7 @@ from delamx.report.style import data_url, own_figure
 if TYPE_CHECKING:
     from delamx.runs.run import Run
 
-PAGE_WIDTH = 10.0  # inches
+_PAGE_WIDTH = 10.0  # inches
 _MAX_PANELS = 24
 # Left, bottom, right and top of each panel. Fixed, as fitting them doubles the time of a report.
 _MARGINS = (0.75, 0.5, 0.2, 0.45)
@@ -43,7 +43,7 @@ def _picture(
 ) -> Picture:
     columns = 2 if len(plots) == 4 else min(len(plots), 3)
     rows = math.ceil(len(plots) / columns)
-    width = (PAGE_WIDTH if wide else PAGE_WIDTH / 2) / columns
+    width = (_PAGE_WIDTH if wide else _PAGE_WIDTH / 2) / columns
     left, bottom, right, top = _MARGINS
     try:
         with own_figure(columns * width, rows * height, layout="none") as figure:

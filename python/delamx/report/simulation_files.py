@@ -10,7 +10,7 @@ from delamx.report import paraview
 from delamx.report.animation import write_animation
 from delamx.report.curves import plot_energy, plot_load, plot_resistance, write_curve
 from delamx.report.frames import Frame, Frames, spaced_steps
-from delamx.report.specimen import draw_snapshots
+from delamx.report.specimen import SNAPSHOTS_SIZE, draw_snapshots
 from delamx.report.style import BLUE, label, own_figure
 from delamx.simulation import Simulation
 
@@ -59,7 +59,7 @@ def _write_plots(simulation: Simulation, out: Path, title: str) -> None:
 
 def _write_fields(simulation: Simulation, out: Path, steps: list[int]) -> None:
     frames = Frames(simulation)
-    with own_figure(10, 8.4) as figure:
+    with own_figure(*SNAPSHOTS_SIZE, layout="none") as figure:
         look = draw_snapshots(figure, frames)
         figure.savefig(out / "specimen.png", dpi=150)
     (out / "fields").mkdir(exist_ok=True)

@@ -16,6 +16,7 @@ from matplotlib.typing import RcKeyType
 BLUE = "#1f63a8"
 ORANGE = "#d9730d"
 RED = "#c62828"
+CRACK = "#ff3b30"  # Bright enough to show on the darkest stress colour.
 GREY = "#6b7280"
 INK = "#1f2937"
 
