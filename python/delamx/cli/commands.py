@@ -40,7 +40,10 @@ def _delamx(
 ) -> None:
     """Robust design of composites against delamination.
 
-    To start: delamx new paper-d2 > beam.toml, then delamx optimize beam.toml --out runs/beam
+    \b
+    To start:
+      delamx new paper-d2 > beam.toml
+      delamx optimize beam.toml --out runs/beam
     """
 
 
@@ -79,7 +82,7 @@ def check(
     as_json: o.Json = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Find the mistakes in a study, over every design that can be sampled."""
+    """Find the mistakes in a study, before any simulation."""
     from delamx.cli import printing
 
     loaded = _load(study, overrides)
@@ -169,7 +172,7 @@ def optimize(
     as_json: o.Json = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Find the most robust design, and check it with fresh simulations."""
+    """Find the most robust design, and check it afresh."""
     loaded = _load(study, overrides)
     with connect(scheduler) as executor:
         result = loaded.optimize(
@@ -256,7 +259,7 @@ def report(
     as_json: o.Json = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Write a run's report.html and its other files anew from run.sqlite."""
+    """Write a run's report.html, also if it is unfinished."""
     from delamx.runs.exports import write_files, write_report
 
     run = delamx.open_run(folder)

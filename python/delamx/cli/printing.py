@@ -106,13 +106,10 @@ def run_lines(summary: Mapping[str, Any], definition: Definition | None) -> Line
     if summary.get("gain") is not None:
         gain = f"{summary['gain']:+.1%} over the plain specimen's {number(summary['plain'])}"
         lines.append(("Gain", gain))
-    seed = f", seed {summary['seed']}" if "seed" in summary else ""
-    status = summary["status"]
-    message = summary["message"] if status != "unfinished" else "The run is unfinished."
-    title = "Sweep" if summary["kind"] == "sweep" else "Search"
-    return [*lines, (title, f"{_count(summary)}{seed}. {message}")]
-
-
-def _count(summary: Mapping[str, Any]) -> str:
-    failed = f", of which {summary['failures']} failed" if summary["failures"] else ""
-    return f"{summary['evaluations']} evaluations{failed}"
+    count = f"{summary['evaluations']} evaluations"
+    message = "The run is unfinished." if summary["status"] == "unfinished" else summary["message"]
+    if summary["failures"] and "failed" not in message:
+        count += f", of which {summary['failures']} failed"
+    if summary["kind"] == "sweep":
+        return [*lines, ("Sweep", f"{count}. {message}")]
+    return [*lines, ("Search", f"{count}, seed {summary['seed']}. {message}")]

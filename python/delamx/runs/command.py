@@ -111,8 +111,11 @@ def _fill(text: str, values: Mapping[str, object]) -> str:
 def _last_line(path: Path) -> str:
     with path.open("rb") as file:
         file.seek(max(0, path.stat().st_size - _TAIL_BYTES))
-        text = file.read().replace(b"\0", b"").decode("utf-8-sig", "replace")
-    return next((line.strip() for line in reversed(text.splitlines()) if line.strip()), "")
+        text = (
+            file.read().removeprefix(b"\xff\xfe").replace(b"\0", b"")
+        )  # Enough for UTF-16 digits.
+    lines = text.decode("utf-8-sig", "replace").splitlines()
+    return next((line.strip() for line in reversed(lines) if line.strip()), "")
 
 
 def _read_number(path: Path, source: str) -> float:

@@ -94,7 +94,7 @@ class Database:
                 f"{self.path} has format {version}, from a newer delamx; this one reads formats "
                 f"up to {FORMAT}. Upgrade delamx. The file was left untouched."
             )
-        if version < 1 or self._pragma("quick_check(1)") != "ok":
+        if version < 1 or self._pragma("integrity_check(1)") != "ok":
             raise damaged(self.path, "its structure is broken")
 
     def _pragma(self, name: str) -> Any:

@@ -42,6 +42,8 @@ def _plain(value: Any) -> Any:
 
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> None:
     with replacing(path) as file:
+        if not "".join(header).isascii():
+            file.write("\ufeff")  # Without the mark, spreadsheets guess a legacy code page.
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(_cell, header))
         writer.writerows(map(_cell, row) for row in rows)

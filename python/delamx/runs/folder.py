@@ -2,6 +2,7 @@
 
 import os
 import platform
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from importlib import metadata
@@ -12,6 +13,7 @@ from delamx.errors import StudyError
 from delamx.runs import exports, lock
 from delamx.runs.batches import TooManyFailures
 from delamx.runs.database import FILE_NAME, Database
+from delamx.runs.outcome import describe
 from delamx.runs.run import Run, read_run
 from delamx.runs.store import Facts, Store
 
@@ -36,13 +38,22 @@ def carry_out(
                     store.note(status="failed", stop=stop)
                 exports.write_files(run := read_run(store))
                 if isinstance(error, TooManyFailures):
-                    exports.write_report(run, simulate=False)
+                    _try_report(run, simulate=False)
             raise
         store.note(status="finished")
         run = read_run(store)
         exports.write_files(run)
-        exports.write_report(run)
+        _try_report(run, simulate=True)
         return run
+
+
+def _try_report(run: Run, simulate: bool) -> None:
+    """A picture that cannot be drawn must not keep the answer from the caller."""
+    try:
+        exports.write_report(run, simulate)
+    except Exception as error:
+        message = f"report.html was not written ({describe(error)}); the results are stored."
+        warnings.warn(message, stacklevel=1)
 
 
 @contextmanager

@@ -59,17 +59,13 @@ def scatter(
 ) -> Array:
     """The design itself, then `samples` perturbations of it. It may lie outside the bounds."""
     variables, center = definition.variables, list(values.values())
-    if all(map(_is_fixed, variables)):
+    if not any(variable.sigma for variable in variables):
         raise StudyError(f"{definition.source} has no variable that scatters: nothing to assess.")
     bounds = [_span_around(variable, values[variable.name]) for variable in variables]
-    sigma = [0.0 if _is_fixed(variable) else variable.sigma for variable in variables]
+    sigma = [variable.sigma for variable in variables]
     periodic = [variable.period is not None for variable in variables]
     count = checks.integer("samples", samples, 2, MAX_DESIGNS)
     return np.vstack([center, perturb(center, sigma, bounds, periodic, count, seed)])
-
-
-def _is_fixed(variable: Variable) -> bool:
-    return variable.bounds is not None and variable.bounds[0] == variable.bounds[1]
 
 
 def _span_around(variable: Variable, value: float) -> tuple[float, float]:
@@ -82,7 +78,7 @@ def _span_around(variable: Variable, value: float) -> tuple[float, float]:
 def grid_designs(definition: Definition, points: Any) -> Array:
     """The last variable changes fastest. A period's end is left out, as it equals its start."""
     points = checks.integer("grid", points, 2, MAX_DESIGNS)
-    moving = sum(each.value is None and not _is_fixed(each) for each in definition.variables)
+    moving = sum(variable.sigma > 0 for variable in definition.design_variables)
     if points**moving > MAX_DESIGNS:
         raise StudyError(
             f"A grid of {points} points in each of {moving} variables is more than the limit of "
