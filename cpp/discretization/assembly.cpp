@@ -120,21 +120,20 @@ int Discretization::unknown_count() const {
 Interface Discretization::make_interface() const {
   const CohesiveLaw& mid_plane = model.specimen.interface;
   const double contact = std::visit([](auto& law) { return law.contact_stiffness(); }, mid_plane);
-  std::vector<CohesiveLaw> laws{Contact{{}, contact}, mid_plane};
-  std::vector<int> law_of_inclusion, law_of_spring;
-  for (const Inclusion& inclusion : model.inclusions) {
-    const CohesiveLaw& law = inclusion.filling ? inclusion.filling->interface : mid_plane;
-    const auto known = std::find(laws.begin(), laws.end(), law);
-    law_of_inclusion.push_back(static_cast<int>(known - laws.begin()));
-    if (known == laws.end()) laws.push_back(law);
-  }
+  std::vector<Curve> curves{{Contact{{}, contact}, {}, false}, {mid_plane, {}, false}};
+  for (const Inclusion& inclusion : model.inclusions)
+    curves.push_back({inclusion.filling ? inclusion.filling->interface : mid_plane, {}, true});
+
+  const std::vector<Spring>& springs = space.springs();
+  std::vector<int> in_order(springs.size());
   Vector lengths;
-  for (const Spring& spring : space.springs()) {
-    law_of_spring.push_back(spring.inclusion >= 0 ? law_of_inclusion[spring.inclusion]
-                                                  : !spring.precrack);
-    lengths.push_back(spring.length);
+  for (int s = 0; s < spring_count(); ++s) {
+    in_order[springs[s].order] = s;
+    lengths.push_back(springs[s].length);
   }
-  return Interface(laws, law_of_spring, lengths);
+  for (int s : in_order)
+    curves[springs[s].precrack ? 0 : 2 + springs[s].inclusion].springs.push_back(s);
+  return Interface(curves, lengths);
 }
 
 Element Discretization::stiffness(int cell) const {

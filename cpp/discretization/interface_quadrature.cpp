@@ -11,13 +11,24 @@ namespace delamx {
 namespace {
 
 constexpr int points_per_piece = 2;
+constexpr double longest_arc = pi / 4;
+// The length, in cells, of the short pieces beside a triple junction.
+constexpr double junction_piece = 0.1;
 constexpr double negligible = 1e-9;  // of a cell, or of a radian
 
-void add_ellipse(const Ellipse& shape, int inclusion, const BackgroundMesh& mesh,
+void add_ellipse(const Ellipse& shape, int inclusion, double cell_size, const BackgroundMesh& mesh,
                  std::vector<Spring>& springs) {
   const std::vector<int> cells = mesh.cells_meeting(shape.bounds());
   std::vector<double> cuts, candidates;
-  shape.add_crossings(1, 0, cuts);
+  // A tilted inclusion hooks into an arm and presses on the very tip of its lip. Without points
+  // close to that tip, the work of such designs is wrong by several percent on any usable mesh.
+  shape.add_crossings(1, 0, candidates);
+  for (double junction : candidates) {
+    const Point velocity = shape.velocity(junction);
+    const double step = std::min(longest_arc, junction_piece * cell_size / std::hypot(velocity[0], velocity[1]));
+    for (double t : {junction - step, junction, junction + step})
+      cuts.push_back(std::fmod(t + 2 * pi, 2 * pi));
+  }
   for (int c : cells) {
     const Box& box = mesh.cells[c].box;
     for (int axis : {0, 1})
@@ -41,7 +52,7 @@ void add_ellipse(const Ellipse& shape, int inclusion, const BackgroundMesh& mesh
                                        [&](int a, int b) { return distance(a) < distance(b); });
     const Side outside{cell, probe[1] > 0 ? upper_arm : lower_arm};
     const Side inside{cell, first_inclusion + inclusion};
-    for_each_piece(arc, pi / 3, [&](const Interval& piece) {
+    for_each_piece(arc, longest_arc, [&](const Interval& piece) {
       for (int q = 0; q < points_per_piece; ++q) {
         const double t = piece.at(rule.points[q]);
         const Point velocity = shape.velocity(t);
@@ -119,7 +130,9 @@ std::vector<Spring> place_springs(const Model& model, const BackgroundMesh& mesh
   add_mid_plane(model, mesh, springs);
   for (std::size_t i = 0; i < model.inclusions.size(); ++i)
     if (model.inclusions[i].filling)
-      add_ellipse(model.inclusions[i].shape, static_cast<int>(i), mesh, springs);
+      add_ellipse(model.inclusions[i].shape, static_cast<int>(i),
+ std::ldexp(model.mesh.size, -model.inclusions[i].extra_levels), mesh, springs);
+  for (std::size_t s = 0; s < springs.size(); ++s) springs[s].order = static_cast<int>(s);
   // Any range of columns then owns a range of springs.
   std::stable_sort(springs.begin(), springs.end(), [&](const Spring& a, const Spring& b) {
     return mesh.cells[a.plus.cell].column < mesh.cells[b.plus.cell].column;

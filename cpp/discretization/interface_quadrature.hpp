@@ -21,6 +21,7 @@ struct Spring {
   Side plus, minus;
   int inclusion;  // -1 on the mid-plane
   bool precrack;
+  int order = 0;  // rises along each interface
 };
 
 std::vector<Spring> place_springs(const Model& model, const BackgroundMesh& mesh);

@@ -3,7 +3,7 @@
 // The shear stiffness is tied to the normal one so that damage starts at the same share of the
 // final opening in every mode. One number, the largest such share so far, is then the whole
 // damage state, and a change of mode cannot heal the interface. With the toughness frozen
-// within a step, the law has a potential.
+// within a step, the law has a potential. laws/mode_mix.hpp sets that toughness.
 #pragma once
 
 #include <algorithm>
@@ -29,16 +29,15 @@ class Bilinear {
     double progress = 0;  // the largest opening so far, as a share of the final one
     double mix = 0;       // frozen: 0 for the mode I toughness, 1 for that of mode II
     double spent = 0;     // dissipated energy per area
-    Openings last{0, 0};
   };
 
   template <class T>
   T potential(const T& n, const T& s, const History& past) const {
     using std::sqrt;
     const double work = toughness(past.mix), reached = std::max(past.progress, onset_);
-    const T stretch = 0.5 * normal_stiffness_ * n * n;
+    const T direct = 0.5 * normal_stiffness_ * n * n;
     T pressure = 0, intact = 0.5 * shear_stiffness_ * s * s;
-    (n > 0 ? intact : pressure) += stretch;
+    (n > 0 ? intact : pressure) += direct;
     if (reached >= 1) return pressure + past.spent;
     if (intact <= reached * reached * work / onset_)
       return pressure + past.spent + onset_ * (1 - reached) / (reached * (1 - onset_)) * intact;
@@ -49,28 +48,31 @@ class Bilinear {
   }
 
   History commit(double n, double s, const History& past) const {
-    History next = past;
-    next.last = {n, s};
-    const double from = std::max(past.progress, onset_), now = progress({n, s}, past.mix);
-    if (now <= from || from >= 1) return next;
-    next.progress = std::min(now, 1.0);
-    // The mode at the middle of the damage growth, since the point may have moved far past it.
-    const double before = progress(past.last, past.mix);
-    const double t = std::clamp((0.5 * (from + next.progress) - before) / (now - before), 0.0, 1.0);
-    const Openings middle{past.last.normal + t * (n - past.last.normal),
-                          past.last.shear + t * (s - past.last.shear)};
-    next.spent += toughness(mix(middle)) * (damage(next.progress) - damage(from));
-    return next;
+    const double reached = progress({n, s}, past);
+    const double spent = toughness(past.mix) * (damage(reached) - damage(past.progress));
+    return {reached, past.mix, past.spent + spent};
   }
 
-  double adapt(double n, double s, History& past) const {
-    const double reached = std::max(past.progress, onset_), old = past.mix;
-    const int weaker = shear_work_ < normal_work_;
-    if (reached >= 1 || progress({n, s}, weaker) <= reached) return 0;
-    past.mix = mix({n, s});
-    if (std::min(progress({n, s}, old), progress({n, s}, past.mix)) >= 1) return 0;
-    return std::abs(toughness(past.mix) / toughness(old) - 1);
+  // What the progress would be if these openings were committed: from the onset to 1.
+  double progress(const Openings& d, const History& past) const {
+    return std::min(1.0, std::max({onset_, past.progress, stretch(d, toughness(past.mix))}));
   }
+  // The opening as a share of the final one, for the given toughness.
+  double stretch(const Openings& d, double work) const {
+    return std::sqrt(0.5 * (opening_energy(d) + sliding_energy(d)) * onset_ / work);
+  }
+  // Whether the point is damaged, or would be in the weaker mode, and not yet broken for good.
+  bool in_process_zone(const Openings& d, const History& past) const {
+    return past.progress < 1 && (past.progress > onset_ ||
+                                 opening_energy(d) + sliding_energy(d) > 2 * onset_ * toughness());
+  }
+  // The share of mode II in the energy of these openings.
+  double shear_share(const Openings& d) const {
+    const double sliding = sliding_energy(d);
+    return sliding > 0 ? sliding / (sliding + opening_energy(d)) : 0;
+  }
+  double mix(double shear_share) const { return std::pow(shear_share, exponent_); }
+  double toughness(double mix) const { return normal_work_ + (shear_work_ - normal_work_) * mix; }
 
   double dissipated(double, double, const History& past) const { return past.spent; }
   double damage(double, double, const History& past) const { return damage(past.progress); }
@@ -96,14 +98,6 @@ class Bilinear {
   }
   double sliding_energy(const Openings& d) const { return shear_stiffness_ * d.shear * d.shear; }
 
-  double mix(const Openings& d) const {
-    const double sliding = sliding_energy(d);
-    return sliding > 0 ? std::pow(sliding / (sliding + opening_energy(d)), exponent_) : 0;
-  }
-  double toughness(double mix) const { return normal_work_ + (shear_work_ - normal_work_) * mix; }
-  double progress(const Openings& d, double mix) const {
-    return std::sqrt(0.5 * (opening_energy(d) + sliding_energy(d)) * onset_ / toughness(mix));
-  }
   double damage(double progress) const { return std::max(0.0, (progress - onset_) / (1 - onset_)); }
 
   double normal_work_, shear_work_, exponent_;

@@ -5,16 +5,17 @@
 
 #include "kernels/kernels.hpp"
 #include "laws/derivatives.hpp"
+#include "laws/mode_mix.hpp"
 
 namespace delamx {
 
-// Consecutive springs of one law. Arguments are the arrays of the whole interface.
+// The springs of one law. Arguments are the arrays of the whole interface.
 class SpringGroup {
  public:
   virtual ~SpringGroup() = default;
   virtual double forces(const double* opening, double* force) const = 0;
   virtual void tangents(const double* opening, Tangent* tangent) const = 0;
-  virtual double adapt(const double* opening) = 0;
+  virtual double adapt(const double* opening, double relaxation) = 0;
   virtual void commit(const double* opening) = 0;
   virtual void revert() = 0;
   virtual double dissipated(const double* opening) const = 0;
@@ -27,47 +28,66 @@ namespace {
 template <class Law>
 class Springs : public SpringGroup {
  public:
-  Springs(const Law& law, int begin, int end, const double* length)
-      : law_(law), begin_(begin), end_(end), length_(length), history_(end - begin) {
+  using History = typename Law::History;
+
+  Springs(const Law& law, std::vector<Curve> curves, const double* length)
+      : law_(law), curves_(std::move(curves)), length_(length) {
+    for (const Curve& curve : curves_)
+      springs_.insert(springs_.end(), curve.springs.begin(), curve.springs.end());
+    history_.resize(springs_.size());
     committed_ = history_;
+    std::vector<int> sorted = springs_;
+    std::sort(sorted.begin(), sorted.end());
+    for (int s : sorted) {
+      if (runs_.empty() || runs_.back().first + runs_.back().count != s) runs_.push_back({s, 0});
+      ++runs_.back().count;
+    }
   }
 
   double forces(const double* opening, double* force) const override {
+    double energy = 0;
     if constexpr (vectorised) {
-      return kernels().xu_needleman_forces(packed().data(), end_ - begin_, length_ + begin_,
-                                           opening + 2 * begin_, force + 2 * begin_);
+      for (const auto [s, count] : runs_)
+        energy += kernels().xu_needleman_forces(packed().data(), count, length_ + s,
+                                                opening + 2 * s, force + 2 * s);
     } else {
-      double energy = 0;
-      for (int i = begin_; i < end_; ++i) {
-        energy += length_[i] * traction(law_, opening + 2 * i, history(i), force + 2 * i);
-        force[2 * i] *= length_[i];
-        force[2 * i + 1] *= length_[i];
-      }
-      return energy;
+      for_each([&](int s, const History& history) {
+        energy += length_[s] * traction(law_, opening + 2 * s, history, force + 2 * s);
+        force[2 * s] *= length_[s];
+        force[2 * s + 1] *= length_[s];
+      });
     }
+    return energy;
   }
 
   void tangents(const double* opening, Tangent* result) const override {
     if constexpr (vectorised) {
       static_assert(sizeof(Tangent) == 3 * sizeof(double));
-      kernels().xu_needleman_tangents(packed().data(), end_ - begin_, length_ + begin_,
-                                      opening + 2 * begin_, &result[begin_].nn);
+      for (const auto [s, count] : runs_)
+        kernels().xu_needleman_tangents(packed().data(), count, length_ + s, opening + 2 * s,
+                                        &result[s].nn);
     } else {
-      for (int i = begin_; i < end_; ++i)
-        result[i] = tangent(law_, opening + 2 * i, history(i)) * length_[i];
+      for_each([&](int s, const History& history) {
+        result[s] = tangent(law_, opening + 2 * s, history) * length_[s];
+      });
     }
   }
 
-  double adapt(const double* opening) override {
+  double adapt([[maybe_unused]] const double* opening, [[maybe_unused]] double relaxation) override {
     double change = 0;
-    for (int i = begin_; i < end_; ++i)
-      change = std::max(change, law_.adapt(opening[2 * i], opening[2 * i + 1], history(i)));
+    if constexpr (std::is_same_v<Law, Bilinear>) {
+      History* history = history_.data();
+      for (const Curve& curve : curves_) {
+        change = std::max(change, adapt_mode_mix(law_, curve.springs, curve.closed, opening, relaxation, history));
+        history += curve.springs.size();
+      }
+    }
     return change;
   }
 
   void commit(const double* opening) override {
-    for (int i = begin_; i < end_; ++i)
-      history(i) = law_.commit(opening[2 * i], opening[2 * i + 1], history(i));
+    for (std::size_t i = 0; i < springs_.size(); ++i)
+      history_[i] = law_.commit(opening[2 * springs_[i]], opening[2 * springs_[i] + 1], history_[i]);
     committed_ = history_;
   }
 
@@ -75,60 +95,74 @@ class Springs : public SpringGroup {
 
   double dissipated(const double* opening) const override {
     double energy = 0;
-    for (int i = begin_; i < end_; ++i)
-      energy += length_[i] * law_.dissipated(opening[2 * i], opening[2 * i + 1], history(i));
+    for_each([&](int s, const History& history) {
+      energy += length_[s] * law_.dissipated(opening[2 * s], opening[2 * s + 1], history);
+    });
     return energy;
   }
 
   void damage(const double* opening, double* result) const override {
-    for (int i = begin_; i < end_; ++i)
-      result[i] = std::clamp(law_.damage(opening[2 * i], opening[2 * i + 1], history(i)), 0.0, 1.0);
+    for_each([&](int s, const History& history) {
+      result[s] = std::clamp(law_.damage(opening[2 * s], opening[2 * s + 1], history), 0.0, 1.0);
+    });
   }
 
   void inverse_critical(double* inverse) const override {
-    for (int i = begin_; i < end_; ++i) {
-      const Openings critical = law_.critical(history(i));
-      inverse[2 * i] = 1 / critical.normal;
-      inverse[2 * i + 1] = 1 / critical.shear;
-    }
+    for_each([&](int s, const History& history) {
+      const Openings critical = law_.critical(history);
+      inverse[2 * s] = 1 / critical.normal;
+      inverse[2 * s + 1] = 1 / critical.shear;
+    });
   }
 
  private:
   static constexpr bool vectorised = std::is_same_v<Law, XuNeedleman>;
 
+  struct Run {
+    int first, count;
+  };
+
+  template <class Visit>
+  void for_each(Visit visit) const {
+    for (std::size_t i = 0; i < springs_.size(); ++i) visit(springs_[i], history_[i]);
+  }
   std::array<double, 5> packed() const {
     return std::apply([](auto... p) { return std::array<double, 5>{p...}; }, law_.parameters());
   }
-  typename Law::History& history(int i) { return history_[i - begin_]; }
-  const typename Law::History& history(int i) const { return history_[i - begin_]; }
 
   Law law_;
-  int begin_, end_;
+  std::vector<Curve> curves_;
   const double* length_;
-  std::vector<typename Law::History> history_, committed_;
+  std::vector<int> springs_;  // curve by curve, like the histories
+  std::vector<Run> runs_;     // the same springs, as ranges
+  std::vector<History> history_, committed_;
 };
 
 }  // namespace
 
-Interface::Interface(const std::vector<CohesiveLaw>& laws, const std::vector<int>& law_of_spring,
-                     const Vector& lengths)
+Interface::Interface(const std::vector<Curve>& curves, const Vector& lengths)
     : lengths_(lengths),
       inverse_critical_(2 * lengths.size()),
       smallest_toughness_(unlimited.normal),
       smallest_critical_opening_(unlimited.normal) {
-  for (int begin = 0, end = 0; begin < size(); begin = end) {
-    while (end < size() && law_of_spring[end] == law_of_spring[begin]) ++end;
+  std::vector<std::vector<Curve>> by_law;
+  for (const Curve& curve : curves) {
+    auto same = std::find_if(by_law.begin(), by_law.end(),
+                             [&](const auto& group) { return group[0].law == curve.law; });
+    if (same == by_law.end()) same = by_law.emplace(same);
+    same->push_back(curve);
+  }
+  for (const std::vector<Curve>& group : by_law)
     std::visit(
         [&](const auto& law) {
           using Law = std::decay_t<decltype(law)>;
-          groups_.push_back(std::make_unique<Springs<Law>>(law, begin, end, lengths_.data()));
+          groups_.push_back(std::make_unique<Springs<Law>>(law, group, lengths_.data()));
           const Openings critical = law.critical({});
           smallest_toughness_ = std::min(smallest_toughness_, law.toughness());
           smallest_critical_opening_ =
               std::min({smallest_critical_opening_, critical.normal, critical.shear});
         },
-        laws[law_of_spring[begin]]);
-  }
+        group[0].law);
   update_critical_openings();
 }
 
@@ -148,9 +182,9 @@ double Interface::reach(const Vector& opening, const Vector& step) const {
   return 1 / kernels().largest_move(size(), inverse_critical_.data(), opening.data(), step.data());
 }
 
-double Interface::adapt(const Vector& opening) {
+double Interface::adapt(const Vector& opening, double relaxation) {
   double change = 0;
-  for (const auto& group : groups_) change = std::max(change, group->adapt(opening.data()));
+  for (const auto& group : groups_) change = std::max(change, group->adapt(opening.data(), relaxation));
   return change;
 }
 

@@ -16,10 +16,17 @@ using Vector = std::vector<double>;
 
 class SpringGroup;
 
+// The springs along one interface, in order.
+struct Curve {
+  CohesiveLaw law;
+  std::vector<int> springs;
+  bool closed;
+};
+
 class Interface {
  public:
-  Interface(const std::vector<CohesiveLaw>& laws, const std::vector<int>& law_of_spring,
-            const Vector& lengths);
+  // Every spring lies on one curve.
+  Interface(const std::vector<Curve>& curves, const Vector& lengths);
   ~Interface();
 
   int size() const { return static_cast<int>(lengths_.size()); }
@@ -32,8 +39,9 @@ class Interface {
   // The multiple of `step` that moves no loaded spring further than its critical opening.
   double reach(const Vector& opening, const Vector& step) const;
 
-  // Updates the frozen mode mix, and returns the largest relative change of a toughness in play.
-  double adapt(const Vector& opening);
+  // Moves the frozen mode mix by the share `relaxation` of the way to that of these openings.
+  // Returns the largest relative change of a toughness.
+  double adapt(const Vector& opening, double relaxation = 1);
   void commit(const Vector& opening);
   void revert();  // undoes `adapt` since the last `commit`
 

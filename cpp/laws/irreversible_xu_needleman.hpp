@@ -42,7 +42,6 @@ struct IrreversibleXuNeedleman {
     return {x, y, std::exp(-x), std::exp(-y * y)};
   }
 
-  double adapt(double, double, History&) const { return 0; }
   double dissipated(double, double, const History& past) const { return potential(0.0, 0.0, past); }
   double damage(double, double, const History& past) const {
     return envelope.damage(past.x * envelope.normal_opening, past.y * envelope.shear_opening, {});

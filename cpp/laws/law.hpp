@@ -3,8 +3,6 @@
 //   struct History                        what one point of the interface remembers
 //   T potential(T n, T s, History)        energy per area; Sacado gives its derivatives
 //   History commit(n, s, History)         the history once these openings are in equilibrium
-//   double adapt(n, s, History&)          updates what the potential holds frozen within a step,
-//                                         and returns the relative change that this makes
 //   double dissipated(n, s, History)      energy per area that unloading would not give back
 //   double damage(n, s, History)          0 intact, 1 broken
 //   Openings critical(History)            how far a loaded point may move in one iteration
@@ -30,7 +28,6 @@ constexpr Openings unlimited{std::numeric_limits<double>::infinity(),
 struct Memoryless {
   struct History {};
   History commit(double, double, const History&) const { return {}; }
-  double adapt(double, double, History&) const { return 0; }
 };
 
 }  // namespace delamx

@@ -13,10 +13,10 @@ namespace delamx {
 namespace {
 
 constexpr int max_halvings = 10;
-// The frozen mode mix is brought up to date until no toughness changes by more than this. Any
-// frozen mix gives a true equilibrium, so one that keeps changing is just left after a few rounds.
+// The frozen mode mix is brought up to date until no toughness changes by more than this.
 constexpr double settled_toughness = 2e-3;
-constexpr int max_mix_rounds = 12;
+// Later rounds take ever smaller parts of the change, so that a mix that flips to and fro settles.
+constexpr int full_mix_rounds = 3;
 
 class Stepper {
  public:
@@ -79,9 +79,11 @@ class Stepper {
 
   bool settle(double drive) {
     bool converged = minimizer_->minimize(drive);
-    for (int round = 0; converged && round < max_mix_rounds; ++round) {
-      if (interface_.adapt(minimizer_->state().opening) <= settled_toughness) break;
+    double relaxation = 1;
+    for (int round = 1; converged; ++round) {
+      if (!(interface_.adapt(minimizer_->state().opening, relaxation) > settled_toughness)) break;
       converged = minimizer_->resume();
+      if (round >= full_mix_rounds) relaxation *= 0.6;
     }
     return converged && std::isfinite(minimizer_->state().energy());
   }

@@ -36,6 +36,7 @@ class NativeMinimizer : public Minimizer {
   bool minimize(double drive) override {
     snapped_ = false;
     predict(drive);
+    interface_.adapt(descent_.state.opening);
     return resume();
   }
 
@@ -45,6 +46,28 @@ class NativeMinimizer : public Minimizer {
     // second term takes over while the loads are too small to open anything that far.
     const double enough =
         settings_.tolerance * settings_.tolerance * std::min(cell_energy_, 0.01 * largest_energy_);
+    for (int attempt = 0; attempt < 3; ++attempt) {
+      if (!descend(enough)) return false;
+      // The descent trusts a preconditioner that has been through many updates; this does not.
+      const double drift = preconditioner_.restore_equilibrium(descent_.state);
+      if (TUNE(LOG, 0)) std::printf("drift %g\n", drift / enough);
+      if (drift <= enough) return true;
+      preconditioner_.reset();
+    }
+    return false;
+  }
+
+  const BulkState& state() const override { return descent_.state; }
+
+  void accept() override {
+    std::rotate(past_.rbegin(), past_.rbegin() + 1, past_.rend());
+    past_[0] = descent_.state;
+    const bool turned = (past_[0].drive - past_[1].drive) * (past_[1].drive - past_[2].drive) < 0;
+    smooth_ = snapped_ ? 1 : turned ? 2 : std::min(smooth_ + 1, 3);
+  }
+
+ private:
+  bool descend(double enough) {
     descent_.evaluate();
     bool stable = refresh(true);
     int age = 0;
@@ -82,25 +105,15 @@ class NativeMinimizer : public Minimizer {
     return false;
   }
 
-  const BulkState& state() const override { return descent_.state; }
-
-  void accept() override {
-    std::rotate(past_.rbegin(), past_.rbegin() + 1, past_.rend());
-    past_[0] = descent_.state;
-    const bool turned = (past_[0].drive - past_[1].drive) * (past_[1].drive - past_[2].drive) < 0;
-    smooth_ = snapped_ ? 1 : turned ? 2 : std::min(smooth_ + 1, 3);
-  }
-
- private:
   // Scales the last state to the new drive, which is safe, then moves towards the extrapolation
   // of the last few as far as that lowers the energy.
   void predict(double drive) {
     BulkState& state = descent_.state;
     state = past_[0];
-    if (state.drive != 0) state.scale(drive / state.drive);
+    const bool from_rest = state.drive == 0;
+    state.scale(from_rest ? 0 : drive / state.drive);
     state.drive = drive;
-    if (past_[0].drive == 0) state.scale(0), state.drive = drive;
-    preconditioner_.restore_equilibrium(state);
+    if (from_rest) preconditioner_.restore_equilibrium(state);
     if (smooth_ < 2 || (drive - past_[0].drive) * (past_[0].drive - past_[1].drive) <= 0) return;
 
     direction_ = state;
@@ -119,10 +132,11 @@ class NativeMinimizer : public Minimizer {
       descent_.move(direction_);
   }
 
-  // Brings the laws and the preconditioner up to date. Returns whether the preconditioner now
+  // Brings the preconditioner up to date. Returns whether the preconditioner now
   // holds the true tangents, which proves that the state is stable.
   bool refresh(bool maybe_stable) {
-    if (interface_.adapt(descent_.state.opening) > 0) descent_.evaluate();
+    // A running crack must meet the toughness of its own mode, not that of the last step.
+    if (descent_.was_limited() && interface_.adapt(descent_.state.opening) > 0) descent_.evaluate();
     interface_.tangents(descent_.state.opening, tangents_);
     const bool stable = maybe_stable && preconditioner_.follow(tangents_);
     if (!stable) preconditioner_.follow_convex(tangents_);

@@ -51,9 +51,17 @@ Preconditioner::Preconditioner(const Discretization& problem, const Interface& i
   changes_.reserve(2 * interface.size());
 }
 
-void Preconditioner::restore_equilibrium(BulkState& state) {
+double Preconditioner::restore_equilibrium(BulkState& state) {
   closing_forces(pristine_.stiffness(), state, closing_);
+  before_ = state.opening;
   pristine_.respond(closing_, state.drive, state);
+  add_scaled(before_, -1, state.opening);
+  double energy = 0;
+  for (std::size_t s = 0; s < floor_.size(); ++s) {
+    const auto [normal, shear] = pristine_.stiffness()[s] * &before_[2 * s];
+    energy += normal * before_[2 * s] + shear * before_[2 * s + 1];
+  }
+  return energy;
 }
 
 void Preconditioner::collect_changes(const std::vector<Tangent>& tangents, bool convex) {
@@ -92,7 +100,7 @@ void Preconditioner::follow_convex(const std::vector<Tangent>& tangents) {
   // Only rounding can make this unstable: start afresh, with firmer floors each time.
   for (int attempt = 0; !current_.update(changes_); ++attempt) {
     if (attempt == 12) throw SolverError("the stiffness is singular");
-    current_ = pristine_;
+    reset();
     if (attempt > 0)
       for (double& floor : floor_) floor *= 10;
     collect_changes(tangents, true);

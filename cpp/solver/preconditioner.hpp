@@ -15,7 +15,10 @@ class Preconditioner {
   // The step that would cancel this gradient.
   void descend(const Vector& gradient, BulkState& step) { current_.respond(gradient, 0, step); }
   // Rebuilds a state from the untouched condensation, so that rounding errors never accumulate.
-  void restore_equilibrium(BulkState& state);
+  // Returns the energy that the correction would put into the springs at rest.
+  double restore_equilibrium(BulkState& state);
+  // Drops all updates, and with them their rounding errors.
+  void reset() { current_ = pristine_; }
 
   // Follows the tangents if they make a stable specimen, and returns whether they do.
   bool follow(const std::vector<Tangent>& tangents);
@@ -31,7 +34,7 @@ class Preconditioner {
   void collect_changes(const std::vector<Tangent>& tangents, bool convex);
 
   LinearResponse pristine_, current_;
-  Vector negligible_, floor_, closing_;
+  Vector negligible_, floor_, closing_, before_;
   std::vector<StiffnessChange> changes_;
 };
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from delamx.errors import StudyError
 from delamx.simulation.elasticity import plane_stiffness
-from delamx.simulation.model import MAX_UNKNOWNS, Bilinear, Law, Model
+from delamx.simulation.model import MAX_UNKNOWNS, Bilinear, Law, Model, XuNeedleman
 
 # Quadratic cells per softening length in mode I and in mode II, and per smallest radius.
-_CELLS_PER_SOFTENING = (3.6, 1.25)
-_CELLS_PER_RADIUS = 0.85
+_CELLS_PER_SOFTENING = {XuNeedleman: (4.8, 1.7), Bilinear: (6.0, 6.0)}
+_CELLS_PER_RADIUS = 1.1
 # Linear cells must be this much smaller for a like accuracy.
 _LINEAR_REFINEMENT = 4
 # Round numbers make exact ties, which must fall the same way in any units.
@@ -58,7 +58,7 @@ def _size_for_law(law: Law, model: Model) -> float:
     return min(
         modulus / slope / cells
         for modulus, slope, cells in zip(
-            moduli, _softening_slopes(law), _CELLS_PER_SOFTENING, strict=True
+            moduli, _softening_slopes(law), _CELLS_PER_SOFTENING[type(law)], strict=True
         )
     )
 
@@ -67,7 +67,7 @@ def default_size(model: Model) -> float:
     specimen = model.specimen
     size = min(
         _size_for_law(specimen.interface, model),
-        specimen.arm_thickness / 3,
+        specimen.arm_thickness / 5,
         (specimen.length - specimen.precrack) / 16,
         specimen.precrack / 2 or math.inf,
     )

@@ -1,0 +1,111 @@
+#include "laws/mode_mix.hpp"
+
+namespace delamx {
+
+namespace {
+
+// Lets a zone of uniform damage, which has no rise, take the mean of its points.
+constexpr double point_weight = 1e-4;
+
+class CurveView {
+ public:
+  CurveView(const Bilinear& law, const std::vector<int>& springs, const double* opening,
+            double relaxation, Bilinear::History* history)
+      : law_(law), springs_(springs), opening_(opening), relaxation_(relaxation), history_(history) {}
+
+  int size() const { return static_cast<int>(springs_.size()); }
+  bool in_zone(int i) const { return law_.in_process_zone(opening(i), history(i)); }
+
+  // Sets the mix of springs [begin, end), from the rise between `first` and `last`.
+  double adapt(int begin, int end, int first, int last) {
+    double weights = 0, shares = 0;
+    bool growing = false;
+    for (int i = begin; i < end; ++i) {
+      const double stretch = law_.stretch(opening(i), law_.toughness());
+      growing |= stretch > history(i).progress;
+      weights += point_weight * std::min(stretch, 1.0);
+      shares += point_weight * std::min(stretch, 1.0) * law_.shear_share(opening(i));
+    }
+    if (!growing) return 0;
+    for (int i = first; i < last; ++i) {
+      const double rise = std::abs(progress(i + 1) - progress(i));
+      if (rise == 0) continue;
+      weights += rise;
+      shares += rise * mean_share(i);
+    }
+    const double mix = law_.mix(shares / weights);
+    double change = 0;
+    for (int i = begin; i < end; ++i) {
+      const double before = law_.toughness(history(i).mix);
+      history(i).mix += relaxation_ * (mix - history(i).mix);
+      change = std::max(change, std::abs(law_.toughness(history(i).mix) / before - 1));
+    }
+    return change;
+  }
+
+  // An intact spring is ready for the zone that approaches it.
+  void inherit(int i, int from) {
+    if (history(i).progress < 1) history(i).mix = history(from).mix;
+  }
+
+ private:
+  int wrap(int i) const { return i < 0 ? i + size() : i >= size() ? i - size() : i; }
+  Bilinear::History& history(int i) const { return history_[wrap(i)]; }
+  Openings opening(int i) const {
+    return {opening_[2 * springs_[wrap(i)]], opening_[2 * springs_[wrap(i)] + 1]};
+  }
+  double progress(int i) const { return law_.progress(opening(i), history(i)); }
+
+  // Over the part of the way from spring i to the next that is not broken.
+  double mean_share(int i) const {
+    Openings low = opening(i), high = opening(i + 1);
+    const bool rising = progress(i + 1) > progress(i);
+    if (!rising) std::swap(low, high);
+    const double work = law_.toughness(history(rising ? i : i + 1).mix);
+    const double from = law_.stretch(low, work), to = law_.stretch(high, work);
+    const double part = to > 1 && from < 1 ? (1 - from) / (to - from) : 1;
+    double mean = 0;
+    for (double t : {0.2113248654051871 * part, 0.7886751345948129 * part})
+      mean += 0.5 * law_.shear_share({low.normal + t * (high.normal - low.normal),
+                                      low.shear + t * (high.shear - low.shear)});
+    return mean;
+  }
+
+  const Bilinear& law_;
+  const std::vector<int>& springs_;
+  const double* opening_;
+  double relaxation_;
+  Bilinear::History* history_;
+};
+
+}  // namespace
+
+double adapt_mode_mix(const Bilinear& law, const std::vector<int>& springs, bool closed,
+                      const double* opening, double relaxation, Bilinear::History* history) {
+  CurveView curve(law, springs, opening, relaxation, history);
+  const int size = curve.size();
+  int start = 0;
+  if (closed) {
+    while (start < size && curve.in_zone(start)) ++start;
+    if (start == size) return curve.adapt(0, size, 0, size);
+  }
+  double change = 0;
+  int previous_zone = -1;
+  for (int begin = start; begin < start + size; ++begin) {
+    int end = begin;
+    while (end < start + size && curve.in_zone(end)) ++end;
+    if (end == begin) {
+      if (previous_zone >= 0) curve.inherit(begin, previous_zone);
+      continue;
+    }
+    const int first = closed ? begin - 1 : std::max(begin - 1, 0);
+    const int last = closed ? end : std::min(end, size - 1);
+    change = std::max(change, curve.adapt(begin, end, first, last));
+    if (previous_zone < 0)
+      for (int i = start; i < begin; ++i) curve.inherit(i, begin);
+    previous_zone = begin = end - 1;
+  }
+  return change;
+}
+
+}  // namespace delamx
