@@ -18,18 +18,18 @@ def cluster(tmp_path, start, wait_for):
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     local = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
     local += ["--scheduler-file=scheduler.json"]
-    start("-m", "dask", "scheduler", "--port=0", *local, **quiet)
+    scheduler = start("-m", "dask", "scheduler", "--port=0", *local, **quiet)
     options = ["--nthreads=1", "--no-nanny", f"--local-directory={tmp_path}"]
     workers = [start("-m", "dask", "worker", *local, *options, **quiet) for _ in range(2)]
     with distributed.Client(scheduler_file=str(tmp_path / "scheduler.json"), timeout=120) as client:
         client.wait_for_workers(2, timeout=120)
-        yield client, workers
+        yield client, workers, scheduler
 
 
 def test_a_worker_killed_in_mid_batch_changes_nothing(
     tmp_path, cluster, command_study, start, wait_for, history, is_alive
 ):
-    client, workers = cluster
+    client, workers, _ = cluster
     study = command_study(
         """
         echo >> "$3/calls"
@@ -57,7 +57,7 @@ def test_a_worker_killed_in_mid_batch_changes_nothing(
 
 
 def test_minimize_takes_a_client_and_keeps_its_time_limit(tmp_path, cluster, minimize, bowl):
-    client, workers = cluster
+    client, workers, _ = cluster
     minimize(lambda x: os.getpid(), executor=client, out=tmp_path / "pids")
     assert set(delamx.open_run(tmp_path / "pids").values) <= {worker.pid for worker in workers}
     assert minimize(bowl, executor=client.get_executor()).fun == minimize(bowl).fun
@@ -67,6 +67,19 @@ def test_minimize_takes_a_client_and_keeps_its_time_limit(tmp_path, cluster, min
 
     minimize(hanging, x0=[0.5, 0.5], executor=client, time_limit=3, out=tmp_path / "limit")
     assert delamx.open_run(tmp_path / "limit").failures == {0: "passed the time limit of 3 s"}
+
+
+def test_a_lost_scheduler_ends_the_run_and_blames_no_sample(tmp_path, cluster, minimize, bowl):
+    client, _, scheduler = cluster
+    with (
+        distributed.Client(client.scheduler.address, timeout=2) as impatient,
+        pytest.raises(delamx.SolverError, match="executor stopped working"),
+    ):
+        minimize(
+            bowl, executor=impatient, out=tmp_path / "run", callback=lambda _: scheduler.kill()
+        )
+    run = delamx.open_run(tmp_path / "run")
+    assert (len(run.values), run.failures) == (12, {})
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):

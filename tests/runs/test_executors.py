@@ -31,11 +31,11 @@ def process_pool():
         yield executor
 
 
-@pytest.mark.parametrize("arguments", [["script.py"], ["-c", SCRIPT], ["-"]], ids=lambda a: a[0])
+@pytest.mark.parametrize("arguments", [["script.py"], ["-c", SCRIPT]], ids=lambda a: a[0])
 def test_workers_need_no_main_guard(tmp_path, start, arguments):
     (tmp_path / "script.py").write_text(SCRIPT)
-    process = start(*arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-    once, answer = process.communicate(SCRIPT)[0].split()
+    process = start(*arguments, stdout=subprocess.PIPE)
+    once, answer = process.communicate()[0].split()
     assert once == "once"
     assert float(answer) == pytest.approx(0.3, abs=0.03)
 

@@ -111,6 +111,13 @@ def test_a_command_that_cannot_work_is_refused_first(tmp_path, command_study, ar
     assert not (tmp_path / "run").exists()
 
 
+def test_a_variable_that_the_template_leaves_out_is_refused(tmp_path, command_study):
+    (tmp_path / "deck").write_text("{heigth}")
+    height = "[variables.height]\nbounds = [0, 1]\nsigma = 0.1\n"
+    with pytest.raises(delamx.StudyError, match="never see height"):
+        delamx.load(command_study("echo 1", 'template = "deck"', height)).check()
+
+
 def test_a_changed_template_is_a_changed_study(tmp_path, command_study):
     (tmp_path / "deck").write_text("{x}")
     study = delamx.load(command_study('cat "$2"', 'template = "deck"'))

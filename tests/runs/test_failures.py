@@ -106,6 +106,19 @@ def test_the_sample_of_a_lost_worker_is_retried(tmp_path, minimize, bowl, histor
     assert history(tmp_path / "run") == history(tmp_path / "whole")
 
 
+def test_workers_killed_while_idle_cost_nothing(tmp_path, command_study, wait_for, is_alive):
+    def kill_workers(iterate):
+        pids = {int(pid) for pid in (tmp_path / "pids").read_text().split()}
+        for pid in pids if iterate.nit == 1 else ():
+            os.kill(pid, signal.SIGKILL)
+            wait_for(lambda pid=pid: not is_alive(pid))
+
+    # The last batch has one sample, which must not use up its tries on the dead workers.
+    study = delamx.load(command_study('echo $PPID >> "$3/pids"; sleep 0.1; echo $1'))
+    result = study.optimize(workers=3, max_evaluations=7, callback=kill_workers)
+    assert (result.nfev, result.run.failures) == (7, {})
+
+
 def test_failures_are_shown_but_do_not_flood(minimize, bowl, capsys):
     minimize(lambda x: 1 / 0 if x[0] > 0.35 else bowl(x), progress=True, iterations=10)
     shown = capsys.readouterr()

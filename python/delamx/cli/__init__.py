@@ -47,7 +47,10 @@ def _run() -> int:
     except StudyError as error:
         _complain(f"Error: {error}")
         return BAD_INPUT
-    except (SolverError, OSError, MemoryError) as error:
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        _complain(f"Error: {place}{error.strerror or error}")
+    except (SolverError, MemoryError) as error:
         _complain(f"Error: {str(error) or 'out of memory'}")
     return FAILURE
 

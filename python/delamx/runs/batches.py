@@ -87,7 +87,7 @@ class Batches:
                 if outcome.warning is not None and not self._warned:
                     self._warned = True
                     warnings.warn(outcome.warning, UserWarning, stacklevel=1)
-            self.progress.advance(len(evaluations))
+                self.progress.advance()
 
         samples = (Sample(stage, batch, row, tuple(designs[row].tolist())) for row in missing)
         self._evaluator.evaluate(samples, receive)

@@ -88,14 +88,26 @@ class CommandObjective:
             raise SolverError(f"the command did not write {self.output}")
         return Outcome(_read_number(folder / self.output, self.output))
 
+    def unseen_names(self) -> list[str]:
+        """The variables that never reach the program."""
+        if self.template is None:
+            return []
+        texts = (self.template.decode(_encoding(self.template), "replace"), *self.arguments)
+        found = (inner for text in texts for inner in _PLACEHOLDER.findall(text))
+        seen = {inner.partition(":")[0].strip() for inner in found}
+        return [name for name in self.names if name not in seen]
+
     def input_file(self, values: dict[str, float]) -> bytes:
         if self.template is None:
             return json.dumps(values, indent=2).encode() + b"\n"
         # Every byte around the placeholders stays as it is, whatever the encoding.
-        utf16 = {b"\xff\xfe": "utf-16-le", b"\xfe\xff": "utf-16-be"}
-        encoding = utf16.get(self.template[:2], "utf-8")
+        encoding = _encoding(self.template)
         text = self.template.decode(encoding, "surrogateescape")
         return _fill(text, values).encode(encoding, "surrogateescape")
+
+
+def _encoding(template: bytes) -> str:
+    return {b"\xff\xfe": "utf-16-le", b"\xfe\xff": "utf-16-be"}.get(template[:2], "utf-8")
 
 
 def _fill(text: str, values: Mapping[str, object]) -> str:

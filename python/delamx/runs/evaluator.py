@@ -5,6 +5,7 @@ import queue
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any, Self
 
 from delamx.errors import SolverError, StudyError
@@ -70,7 +71,7 @@ class Evaluator:
                     future = self._submit(self._executor, sample)
                     running[future] = (sample, self._tasks[-1])
                     future.add_done_callback(finished.put)
-                futures = [finished.get()]
+                futures = [self._next(finished)]
                 futures += [finished.get() for _ in range(finished.qsize())]
                 results = []
                 for future in futures:
@@ -86,8 +87,21 @@ class Evaluator:
                 for future in futures:
                     del running[future]
         finally:
-            if rescued := _cancel_unfinished(running):
+            for future in running if not self._scheduler_is_gone() else ():
+                future.cancel()
+            if rescued := [(running[each][0], each.result()) for each in running if _ready(each)]:
                 receive(rescued)
+
+    def _next(self, finished: queue.SimpleQueue[Future[Outcome]]) -> Future[Outcome]:
+        while not self._scheduler_is_gone():
+            with suppress(queue.Empty):
+                return finished.get(timeout=1)
+        raise _executor_failed(ConnectionError("the Dask scheduler is gone"))
+
+    def _scheduler_is_gone(self) -> bool:
+        """Dask then leaves its futures pending for ever, and cannot even cancel them."""
+        client = getattr(self._executor, "_client", None)
+        return getattr(client, "status", None) in ("closing", "closed")
 
     def _submit(self, executor: Executor, sample: Sample) -> Future[Outcome]:
         try:
@@ -117,18 +131,9 @@ class Evaluator:
         return None if outcome.lost and not last_try else outcome
 
 
-def _cancel_unfinished(
-    running: dict[Future[Outcome], tuple[Sample, Task]],
-) -> list[Evaluation]:
-    """Returns the outcomes that were ready when the batch was cut short."""
-    return [
-        (sample, future.result())
-        for future, (sample, _) in running.items()
-        if not future.cancel()
-        and future.done()
-        and future.exception() is None
-        and not future.result().lost
-    ]
+def _ready(future: Future[Outcome]) -> bool:
+    succeeded = future.done() and not future.cancelled() and future.exception() is None
+    return succeeded and not future.result().lost
 
 
 def _executor_failed(error: BaseException) -> SolverError:

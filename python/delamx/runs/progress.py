@@ -9,7 +9,7 @@ from datetime import timedelta
 
 _SECONDS_BETWEEN_LINES = 10.0
 _FAILURES_SHOWN = 5
-_EVALUATIONS_TO_SETTLE = 10
+_EVALUATIONS_TO_SETTLE = 5
 
 
 class Progress:
@@ -22,8 +22,7 @@ class Progress:
     def start(self, title: str, total: int, done: int = 0) -> None:
         self.title, self.total, self.done, self.detail = title, total, done, ""
         self._timed = 0
-        self._started = time.monotonic()
-        self._first: tuple[float, int] | None = None
+        self._first: float | None = None
         self._deadline = math.inf
 
     def expect(self, total: int, detail: str, seconds_left: float) -> None:
@@ -34,10 +33,10 @@ class Progress:
         """Counts evaluations that were found in the store, and so tell nothing of the pace."""
         self.done += count
 
-    def advance(self, count: int) -> None:
-        self.done += count
-        self._timed += count
-        self._first = self._first or (time.monotonic(), self._timed)
+    def advance(self) -> None:
+        self.done += 1
+        self._timed += 1
+        self._first = self._first or time.monotonic()
         self.show()
 
     def fail(self, design: str, reason: str) -> None:
@@ -51,17 +50,13 @@ class Progress:
         parts = [self.detail, f"{self.done}/{self.total} evaluations"]
         if self.failures:
             parts.append(f"{self.failures} failed")
-        if self._timed and self.done < self.total:
-            parts.append(f"{timedelta(seconds=math.ceil(self._seconds_left()))} left")
+        if self._first and self._timed >= _EVALUATIONS_TO_SETTLE and self.done < self.total:
+            # The time to the first evaluation includes starting the workers, and is left out.
+            now = time.monotonic()
+            left = (now - self._first) / (self._timed - 1) * (self.total - self.done)
+            left = max(0, min(left, self._deadline - now))
+            parts.append(f"{timedelta(seconds=math.ceil(left))} left")
         return ", ".join(filter(None, parts))
-
-    def _seconds_left(self) -> float:
-        # The first evaluation includes starting the workers, so it is left out once others follow.
-        settled = self._first is not None and self._timed >= _EVALUATIONS_TO_SETTLE * self._first[1]
-        since, before = self._first if settled and self._first else (self._started, 0)
-        now = time.monotonic()
-        left = (now - since) / (self._timed - before) * (self.total - self.done)
-        return max(0, min(left, self._deadline - now))
 
     def show(self) -> None:
         pass
@@ -79,7 +74,8 @@ class _Lines(Progress):
         self._next_line = 0.0
 
     def show(self) -> None:
-        if time.monotonic() >= self._next_line or self.done == self.total:
+        news = self._timed == _EVALUATIONS_TO_SETTLE or self.done == self.total
+        if news or time.monotonic() >= self._next_line:
             self._next_line = time.monotonic() + _SECONDS_BETWEEN_LINES
             self.say(f"{self.title}: {self.summary()}")
 

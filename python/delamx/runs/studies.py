@@ -119,6 +119,11 @@ def make_objective(definition: Definition, out: Path | None, here: bool) -> Obje
             f"{definition.source}: a placeholder of the command has a wrong format ({error}). "
             "Write it like {name} or {name:10.4f}."
         ) from None
+    if unseen := objective.unseen_names():
+        raise StudyError(
+            f"{definition.source}: the program would never see {', '.join(unseen)}. "
+            f"Write {{{unseen[0]}}} where it belongs in {command.template}."
+        )
     if here and shutil.which(program) is None:
         place = "is not an executable file" if os.sep in program else "is not on the PATH"
         raise StudyError(

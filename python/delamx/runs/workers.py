@@ -122,6 +122,9 @@ class WorkerPool:
     def _evaluate_on(
         self, idle: _Worker | None, design: Design, label: str, time_limit: float | None
     ) -> Outcome:
+        if idle is not None and idle.process.poll() is not None:  # No sample is to blame for that.
+            idle.stop()
+            idle = None
         worker = idle or _Worker(self._environment, self._closed)
         outcome = None
         start = time.perf_counter()
