@@ -17,17 +17,19 @@ from delamx.errors import StudyError
 from delamx.optimizer import checks
 from delamx.optimizer.checks import Floats
 from delamx.optimizer.constraints import Constraints
-from delamx.optimizer.failures import penalize
+from delamx.optimizer.failures import cap_extremes, penalize
 from delamx.optimizer.method import Method, Position, Problem, Samples
 from delamx.optimizer.move_limits import BETA
 from delamx.optimizer.paper import PaperMethod
 from delamx.optimizer.risk import Risk
 from delamx.optimizer.sampling import latin_hypercube
 from delamx.optimizer.space import Space, quantize
+from delamx.optimizer.trend import TrendMethod
 
-METHODS: dict[str, Callable[[Problem], Method]] = {"trend": PaperMethod, "paper": PaperMethod}
+METHODS: dict[str, Callable[[Problem], Method]] = {"trend": TrendMethod, "paper": PaperMethod}
 SAMPLES_PER_VARIABLE = 3  # the paper's alpha, and its n_0 / d
 MAX_SOBOL_POINTS = 2**22
+STILL_MOVING = 3.0  # a last step, in target sigmas, that is worth a warning
 
 _thread_pools = cache(ThreadpoolController)
 
@@ -232,7 +234,7 @@ class Optimizer:
         self, position: Position, points: Floats, values: Floats
     ) -> tuple[Position, float]:
         offsets = self._box.offsets(points, position.center)
-        values = penalize(offsets, values, position.sigma)
+        values = penalize(offsets, cap_extremes(values), position.sigma)
         # The methods see values between zero and one, whatever the objective's units.
         least, spread = float(values.min()), float(np.ptp(values))
         samples = Samples(offsets, (values - least) / (spread or 1.0))
@@ -305,6 +307,9 @@ class Optimizer:
                 f"Sigma has not reached its target (it is up to {widest:.3g} times as large), "
                 "so the answer is rough; add iterations."
             )
+        step = self._position.step
+        if step is not None and (abs(step) * self._position.limits).max() > STILL_MOVING:
+            notes.append("The design was still moving fast, so more iterations may improve it.")
         if failed.any():
             notes.append(f"{failed.sum()} of {failed.size} evaluations failed.")
         if failed[-max(3 * self._batch_size, 30) :].mean() > 0.5:

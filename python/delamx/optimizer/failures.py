@@ -6,6 +6,16 @@ from scipy.special import chdtrc
 from delamx.optimizer.checks import Flags, Floats
 
 _SIGNIFICANCE = 0.01
+_MAX_EXCESS = 1e9
+_MAX_VALUE = 1e300
+
+
+def cap_extremes(values: Floats) -> Floats:
+    """Caps values such as 1e300, which mean "forbidden" and would push the rest into round-off."""
+    finite = np.isfinite(values)
+    least, quartile = np.quantile(values[finite], [0, 0.25], method="lower").tolist()
+    cap = least + (_MAX_EXCESS * (quartile - least) or _MAX_VALUE)
+    return np.where(finite, np.clip(values, -_MAX_VALUE, min(cap, _MAX_VALUE)), np.nan)
 
 
 def penalize(offsets: Floats, values: Floats, sigma: Floats) -> Floats:

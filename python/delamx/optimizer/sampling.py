@@ -12,9 +12,15 @@ from delamx.optimizer.space import OVERHANG, Box
 _TINY = 2.0**-53
 
 
+def stratified(dimension: int, count: int, rng: np.random.Generator) -> Floats:
+    """A Latin hypercube in the unit cube."""
+    uniform: Floats = scipy.stats.qmc.LatinHypercube(dimension, rng=rng).random(count)
+    return uniform
+
+
 def latin_hypercube(box: Box, count: int, rng: np.random.Generator) -> Floats:
     """Spread over the bounds, with the undesigned variables drawn from their distribution."""
-    uniform = scipy.stats.qmc.LatinHypercube(box.dimension, rng=rng).random(count)
+    uniform = stratified(box.dimension, count, rng)
     scatter = truncated_normal(box, np.zeros(box.dimension), np.ones(box.dimension), uniform)
     return np.where(box.movable, uniform * box.length, scatter)
 
@@ -30,7 +36,7 @@ def truncated_normal(box: Box, center: Floats, sigma: Floats, uniform: Floats) -
     return box.confine(center + sigma * ndtri(probability), OVERHANG)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def sobol_normals(dimension: int, count: int) -> Floats:
     """Standard normal Sobol points in antithetic pairs; `count` is a power of two."""
     uniform = scipy.stats.qmc.Sobol(dimension, rng=0).random(count // 2)

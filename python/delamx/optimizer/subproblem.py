@@ -77,6 +77,10 @@ def _minimize_model(model: Expansion, region: Region, offset: Floats, radius: Fl
         np.clip((region.least - offset) / radius, -1, 0),
         np.clip((region.greatest - offset) / radius, 0, 1),
     )
+    if not region.constraints and np.linalg.eigvalsh(hessian)[0] > 1e-9 * size:
+        newton: Floats = np.linalg.solve(hessian, -gradient).astype(float)
+        if ((bounds.lb <= newton) & (newton <= bounds.ub)).all():
+            return newton * radius
     if region.constraints:
         solver = {
             "method": "SLSQP",

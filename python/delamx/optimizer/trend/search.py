@@ -1,0 +1,123 @@
+"""One iteration of the trend method."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from delamx.optimizer.checks import Floats
+from delamx.optimizer.method import Position, Problem, Samples
+from delamx.optimizer.move_limits import contraction_rate
+from delamx.optimizer.neighbors import nearest
+from delamx.optimizer.risk import Expansion
+from delamx.optimizer.sampling import latin_hypercube, sobol_normals, stratified, truncated_normal
+from delamx.optimizer.space import quantize
+from delamx.optimizer.subproblem import Region, descend
+from delamx.optimizer.trend.regression import Memory, fit_trend
+from delamx.optimizer.trend.schedule import safeguard
+from delamx.optimizer.trend.surrogate import Surrogate
+
+TRUST_REGION_STEPS = 3
+CAUTION = 0.8  # standard errors, times the root of the dimension
+# Shares of the budget in which half of each batch covers the box, and the design may jump.
+SURVEY_UNTIL, JUMP_UNTIL = 0.12, 0.2
+_RIVALS = 4
+_LINE_POSITIONS = 41
+
+
+@dataclass(frozen=True)
+class _Reluctance:
+    """The price of a move: quadratic within a sigma, linear beyond.
+
+    Without it the design follows the noise to the move limits in every direction that does not
+    matter, and leaves its own samples behind.
+    """
+
+    weight: float
+    sigma: Floats
+
+    def along(self, axis: int, positions: Floats) -> Floats:
+        price: Floats = self.weight * np.hypot(1, positions / self.sigma[axis])
+        return price
+
+    def expand(self, offset: Floats) -> Expansion:
+        root = np.hypot(1, offset / self.sigma)
+        slope = 1 / (self.sigma**2 * root)
+        return Expansion((root - 1).sum(), slope * offset, np.diag(slope / root**2)) * self.weight
+
+
+@dataclass(frozen=True)
+class TrendMethod:
+    problem: Problem
+
+    def sample(
+        self, position: Position, count: int, progress: float, rng: np.random.Generator
+    ) -> Floats:
+        box = self.problem.box
+        surveying = progress < SURVEY_UNTIL and not self.problem.start_given
+        survey = latin_hypercube(box, count // 2 if surveying else 0, rng)
+        uniform = stratified(box.dimension, count - len(survey), rng)
+        return np.vstack([truncated_normal(box, position.center, position.sigma, uniform), survey])
+
+    def advance(
+        self, position: Position, samples: Samples, progress: float
+    ) -> tuple[Position, float]:
+        box, sigma = self.problem.box, position.sigma
+        fit = fit_trend(samples, sigma, Memory.from_json(position.memory, box.dimension))
+        surrogate = Surrogate(self.problem, fit, samples.offsets, sigma)
+        reluctance = _Reluctance(CAUTION * box.dimension**0.5 * fit.slope_error, sigma)
+        region = Region.around(position.center, position.limits, box, self.problem.constraints)
+
+        offset = self._solve_subproblem(surrogate, reluctance, region)
+        value = surrogate.expand(offset, np.ones_like(sigma)).value
+        step = quantize(offset / position.limits)
+        limits = contraction_rate(step, position.step) * position.limits
+        if progress < JUMP_UNTIL and not self.problem.start_given:
+            offset, value = self._jump(samples, region, sigma) or (offset, value)
+
+        limits, sigma = safeguard(limits, box, progress)
+        memory = fit.memory.moved(offset).to_json()
+        return Position(position.center + offset, limits, sigma, step, memory), value
+
+    def _solve_subproblem(
+        self, surrogate: Surrogate, reluctance: _Reluctance, region: Region
+    ) -> Floats:
+        """A scan along each variable, which can change valley, then trust-region steps."""
+        # The trend resolves less than the samples' spread, so it needs less smoothing than that.
+        smoothing = np.sqrt(reluctance.sigma)
+
+        def objective(offset: Floats) -> Expansion:
+            return surrogate.expand(offset, smoothing) + reluctance.expand(offset)
+
+        origin = np.zeros_like(smoothing)
+        start = origin
+        for axis in np.flatnonzero(self.problem.box.movable).tolist():
+            grid = np.linspace(region.least[axis], region.greatest[axis], _LINE_POSITIONS)
+            positions = np.append(0.0, grid)
+            scores = surrogate.along(start, axis, positions, smoothing)
+            scores += reluctance.along(axis, positions)
+            line = np.tile(start, (len(positions), 1))
+            line[:, axis] = positions
+            start = next(filter(region.allows, line[np.argsort(scores, kind="stable")]), start)
+        if start.any() and objective(start).value >= objective(origin).value:
+            start = origin
+        return descend(objective, region, start, smoothing, TRUST_REGION_STEPS)[0]
+
+    def _jump(self, samples: Samples, region: Region, sigma: Floats) -> tuple[Floats, float] | None:
+        """A good sample beyond the move limits whose surroundings beat the design's, if any.
+
+        One lucky sample can draw the search there, but the next batch sends it back.
+        """
+        box = self.problem.box
+        offsets = np.where(box.movable, samples.offsets, 0.0)
+        beyond = (abs(offsets) > np.maximum(-region.least, region.greatest)).any(axis=1)
+        best = offsets[beyond][np.argsort(samples.values[beyond], kind="stable")[:_RIVALS]]
+        rivals = filter(region.allows, np.clip(best, *box.room(region.center)))
+        cloud = sobol_normals(box.dimension, 128) * np.maximum(sigma / 2, 1.0)
+
+        def surroundings(offset: Floats) -> float:
+            rows = nearest(samples.offsets / sigma, (offset + cloud) / sigma, box.periods / sigma)
+            return self.problem.risk.value(samples.values[rows])
+
+        here = surroundings(np.zeros_like(sigma))
+        better = [(rival, value) for rival in rivals if (value := surroundings(rival)) < here]
+        return min(better, key=lambda pair: pair[1], default=None)

@@ -1,0 +1,57 @@
+"""How much each sample counts, by its distance from the design.
+
+A distance is the root mean square of the offsets in current sigmas, so that a fresh sample lies at
+about one in any dimension.
+"""
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from delamx.optimizer.checks import Floats
+
+SHELLS = np.arange(0.0, 4.1, 0.5)  # log2 of the distance
+_HALF_WEIGHT_DISTANCE = 2.0
+_PRIOR_COUNT = 10.0
+_MAX_SPREADS = 100.0
+
+
+def tame_distant(values: Floats, distance: Floats, dimension: int) -> Floats:
+    """Caps samples out of the scatter's reach, whose sheer size would swamp those within it."""
+    fewest = min(10 * dimension, len(distance)) - 1
+    reach = max(1 + 3 / dimension**0.5, np.partition(distance, fewest)[fewest])
+    within = values[distance <= reach]
+    spread = float(np.ptp(within))
+    return np.minimum(values, within.max() + _MAX_SPREADS * spread) if spread else values
+
+
+def relevance(distance: Floats) -> Floats:
+    """The share of a sample that each is worth. It falls slowly, so that old ones still help."""
+    share: Floats = 1 / (1 + (distance / _HALF_WEIGHT_DISTANCE) ** 2)
+    return share / float(share.max())
+
+
+def precision(distance: Floats, log_variance: Floats) -> Floats:
+    """Discounts the distances at which the last trend fitted badly."""
+    logarithm = np.interp(np.log2(np.maximum(distance, 1.0)), SHELLS, log_variance)
+    discount: Floats = np.exp(logarithm.min() - logarithm)
+    return discount
+
+
+def log_variance_by_shell(distance: Floats, squares: Floats, typical: float) -> Floats:
+    """The growth of the squared errors with distance, relative to the innermost shell."""
+    shell = abs(np.log2(np.maximum(distance, 1.0))[:, None] - SHELLS).argmin(axis=1)
+    sizes = np.bincount(shell, minlength=len(SHELLS))
+    sums = np.bincount(shell, squares, len(SHELLS))
+    pooled = (sums + _PRIOR_COUNT * typical) / (sizes + _PRIOR_COUNT)
+    variance = isotonic_regression(pooled, weights=sizes + 1e-3).x
+    growth: Floats = np.log(variance / variance[0])
+    return growth
+
+
+def nearness(distance: Floats) -> Floats:
+    """The widest window in which the samples scatter about as the current sigmas say."""
+    for radius in np.geomspace(4, 1, 17):
+        window: Floats = 1 / (1 + (distance / radius) ** 10)
+        if window @ distance**2 <= 1.05 * window.sum():
+            break
+    return window / float(window.max())
