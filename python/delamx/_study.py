@@ -6,7 +6,7 @@ import functools
 import os
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from delamx.errors import SolverError, StudyError
 from delamx.study import Definition, load_definition, read_designs
@@ -221,11 +221,10 @@ class Study:
         variables.require_design_variables(definition, "sweep")
         if designs is None:
             table = variables.grid_designs(definition, grid)
+        elif isinstance(designs, str | os.PathLike):
+            table = read_designs(designs, definition)
         else:
-            rows: Any = designs
-            if isinstance(designs, str | os.PathLike):
-                rows = read_designs(designs, definition)
-            table = variables.listed_designs(definition, rows)
+            table = variables.listed_designs(definition, designs)
         resources = procedures.Resources.of(out, workers, executor, progress)
         return procedures.sweep(definition, resources, table)
 

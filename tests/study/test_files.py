@@ -81,7 +81,7 @@ def test_ways_to_write_a_table(saved, table):
 
 
 @pytest.mark.parametrize(
-    "table", ["r\n0,25\n1\n", "0,25\n1\n", "r,work\n0.25,7\n1,8\n", "r\n.25\n1"]
+    "table", ["r\n0,25\n1\n", "0.25\n1\n", "r,work\n0.25,7\n1,8\n", "r\n.25\n1"]
 )
 def test_a_table_of_one_variable(saved, beam, table):
     study = beam(r={"bounds": [0, 1], "sigma": 0.1})
@@ -108,6 +108,17 @@ def test_a_table_of_one_variable(saved, beam, table):
 )
 def test_bad_tables(saved, refusal, table, words):
     assert words in refusal(read_designs, saved(table), load_definition("paper-d2"))
+
+
+def test_two_bare_columns_do_not_pass_for_one_with_decimal_commas(saved, beam, refusal):
+    study = beam(r={"bounds": [0, 1], "sigma": 0.1})
+    assert "no header" in refusal(read_designs, saved("1,2\n3,4\n"), study)
+
+
+def test_a_table_may_set_an_uncertain_variable(saved, beam):
+    study = beam(g={"value": 7, "sigma": 1}, r={"bounds": [0, 1], "sigma": 0.1})
+    assert read_designs(saved("r\n0.5\n"), study).tolist() == [[7, 0.5]]
+    assert read_designs(saved("r,G\n0.5,8\n"), study).tolist() == [[8, 0.5]]
 
 
 def test_too_many_designs(saved, refusal, monkeypatch):

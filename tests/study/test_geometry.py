@@ -45,7 +45,7 @@ def test_turning_ellipses_need_the_sum_of_their_major_radii(beam, refusal, unit,
         ([0, 0], [0.25 * unit, 0.15 * unit], "a"),
         ([reach * np.cos(0.7), reach * np.sin(0.7)], [0.1 * unit, 0.25 * unit], "b"),
         overrides={f"specimen.{key}": 9 * unit for key in ("precrack", "arm_thickness")}
-        | {"specimen.length": 20 * unit},
+        | {"specimen.length": 20 * unit, "materials.matrix.young": 200 * unit},
         a=ANGLE,
         b=ANGLE,
     )

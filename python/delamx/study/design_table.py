@@ -33,7 +33,7 @@ Row = tuple[int, list[str]]
 
 @dataclass(frozen=True)
 class _Layout:
-    """`columns` gives each design variable's position in the `width` cells of a row."""
+    """`columns` gives each variable's position in the `width` cells of a row."""
 
     delimiter: str
     header_line: int
@@ -42,21 +42,25 @@ class _Layout:
 
 
 def read_designs(path: str | os.PathLike[str], definition: Definition) -> NDArray[np.float64]:
-    """The designs in a CSV file: one a row, with the design variables in the study's order."""
-    names = [variable.name for variable in definition.design_variables]
-    if not names:
+    """The designs in a CSV file: one a row, with all the variables in the study's order.
+
+    A variable with a `value` takes that, unless the table has a column for it.
+    """
+    names = [variable.name for variable in definition.variables]
+    required = [variable.name for variable in definition.design_variables]
+    if not required:
         raise StudyError(f"{definition.source} has no design variables to read from {path}.")
     text = read_text(Path(path), MAX_TABLE_BYTES)
     try:
-        layout = _find_layout(text, names, str(path))
-        rows = list(islice(_data_rows(text, layout, names), MAX_DESIGNS + 1))
+        layout = _find_layout(text, names, required, str(path))
+        rows = list(islice(_data_rows(text, layout), MAX_DESIGNS + 1))
     except csv.Error as error:
         raise StudyError(f"{path}: not a table ({error}). Look for an unclosed quote.") from None
     if not rows:
         raise StudyError(f"{path}: has no designs. Put one in each row below the header.")
     if len(rows) > MAX_DESIGNS:
         raise StudyError(f"{path}: has more than the limit of {MAX_DESIGNS} designs. Split it.")
-    designs = np.empty((len(rows), len(names)))
+    designs = np.tile(list(definition.middle.values()), (len(rows), 1))
     refuse(str(path), _fill(designs, rows, layout, names))
     return designs
 
@@ -78,7 +82,7 @@ def _variable_in(heading: str, names: Sequence[str]) -> str | None:
     return match(heading, names) or match(bare, names) or match(_UNIT.sub("", bare[:400]), names)
 
 
-def _find_layout(text: str, names: list[str], source: str) -> _Layout:
+def _find_layout(text: str, names: list[str], required: list[str], source: str) -> _Layout:
     tops = {d: list(islice(_rows(text, d), _HEADER_SEARCH_ROWS)) for d in _DELIMITERS}
     headers = [
         (delimiter, line, cells, [_variable_in(cell, names) for cell in cells])
@@ -91,7 +95,7 @@ def _find_layout(text: str, names: list[str], source: str) -> _Layout:
         key=lambda h: (-len(set(h[3]) - {None}), h[0] == " ", len(h[2]) < 2 and h[0] != ";")
     )
     if not headers or not any(headers[0][3]):
-        return _layout_without_header(tops, names, source)
+        return _layout_without_header(tops, required, source)
     delimiter, line, cells, found = headers[0]
     if delimiter == " " and cells[0] == "#":
         cells, found = cells[1:], found[1:]
@@ -100,17 +104,19 @@ def _find_layout(text: str, names: list[str], source: str) -> _Layout:
     for name in names:
         if found.count(name) > 1:
             mistakes.append(Mistake(f"line {line}", f"has two columns {name}. Remove one."))
-        elif name not in found:
+        elif name not in found and name in required:
             likely = closest(name, others)
             mend = f"Is {show(likely)} meant to be it?" if likely else "Add it to the header."
             mistakes.append(Mistake(f"line {line}", f"has no column {name}. {mend}"))
     refuse(source, mistakes)
-    return _Layout(delimiter, line, {name: found.index(name) for name in names}, len(cells))
+    columns = {name: i for i, name in enumerate(found) if name is not None}
+    return _Layout(delimiter, line, columns, len(cells))
 
 
 def _layout_without_header(tops: dict[str, list[Row]], names: list[str], source: str) -> _Layout:
     """Bare numbers are in the study's order. Under any other heading they might not be."""
-    for delimiter in ";\t|, " if len(names) == 1 else _DELIMITERS:
+    # For one variable, "1,5" could be one number or two, so it needs a header.
+    for delimiter in "," if len(names) == 1 else _DELIMITERS:
         first = next((cells for _, cells in tops[delimiter] if not _is_comment(cells)), [])
         if len(first) == len(names) and all(map(_is_numeric, first)):
             return _Layout(delimiter, 0, {name: i for i, name in enumerate(names)}, len(names))
@@ -129,8 +135,8 @@ def _is_comment(cells: list[str]) -> bool:
     return cells[0].startswith("#") and not re.match(r"#(\d|[A-Z/0]+[!?]|N/A|#+$)", cells[0])
 
 
-def _data_rows(text: str, layout: _Layout, names: list[str]) -> Iterator[Row]:
-    first_column = layout.columns[names[0]]
+def _data_rows(text: str, layout: _Layout) -> Iterator[Row]:
+    names, first_column = list(layout.columns), min(layout.columns.values())
     for line, cells in _rows(text, layout.delimiter):
         if line <= layout.header_line or _is_comment(cells):
             continue
@@ -148,6 +154,7 @@ def _fill(
 ) -> Iterator[Mistake]:
     """Read the rows into `designs`, and yield what could not be read."""
     marks = _certain_decimal_marks(rows, layout)
+    order = {name: i for i, name in enumerate(names)}
     faults = 0
     for design, (line, cells) in zip(designs, rows, strict=True):
         if len(cells) > layout.width:
@@ -155,10 +162,10 @@ def _fill(
             mend += "; with decimal commas, separate by semicolons" * (layout.delimiter == ",")
             yield Mistake(f"line {line}", f"has {len(cells)} cells, not {layout.width}. {mend}.")
             continue
-        for i, name in enumerate(names):
-            cell = "".join(cells[layout.columns[name] : layout.columns[name] + 1])
+        for name, column in layout.columns.items():
+            cell = cells[column] if column < len(cells) else ""
             try:
-                design[i] = _read_cell(cell, marks)
+                design[order[name]] = _read_cell(cell, marks)
             except ValueError as error:
                 faults += 1
                 yield Mistake(f"line {line}, {name}", str(error), cell)
