@@ -56,7 +56,8 @@ def plot_energy(simulation: Simulation, ax: Axes | None = None) -> Axes:
 def plot_resistance(simulation: Simulation, ax: Axes | None = None, **line: Any) -> Axes:
     ax = axes_or_new(ax)
     grew = np.isfinite(simulation.resistance)
-    look = {"marker": "o", "markersize": 3, "linestyle": ""} | normalize_kwargs(line, Line2D)
+    look: dict[str, Any] = {"marker": "o", "markersize": 3, "linestyle": ""}
+    look |= normalize_kwargs(line, Line2D)
     ax.plot(simulation.crack_length[grew], simulation.resistance[grew], **look)
     ax.axhline(0, color=GREY, lw=0.8)
     return as_graph(ax, "crack length", "energy per new crack area")

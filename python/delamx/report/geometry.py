@@ -46,7 +46,7 @@ def draw_geometry(definition: Definition, design: object, path: str | os.PathLik
             faint = "other samples" if design is None else "its scatter"
             name = "Mid-range design" if design is None else "The design"
             label(near, title=f"{name}; faint outlines show {faint}" if others else "Inclusions")
-        figure.savefig(file, dpi=150)
+        figure.savefig(file, dpi=150, bbox_inches="tight")
 
 
 def plot_geometry(
@@ -119,7 +119,9 @@ def _draw(ax: Axes, model: Model, others: Sequence[Model], close_up: bool) -> Ax
         LineCollection(faint, color=BLUE, lw=0.4, alpha=0.22, zorder=4, rasterized=True)
     )
     if close_up and model.inclusions:
-        ax.set(xlim=inclusion_span([model, *others]), ylim=(-1.05 * top, 1.05 * top))
+        left, right = inclusion_span([model, *others])
+        reach = max(1.2 * np.abs(np.array(shapes + faint)[..., 1]).max(), 0.16 * (right - left))
+        ax.set(xlim=(left, right), ylim=np.array([-1, 1]) * min(reach, 1.05 * top))
         for number, each in enumerate(model.inclusions if len(shapes) <= _MAX_NUMBERED else (), 1):
             ax.text(*each.center, str(number), ha="center", va="center", size="small", zorder=5)
     else:

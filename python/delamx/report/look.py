@@ -51,7 +51,7 @@ class Look:
         excess = self.scale * turn - np.clip(
             self.scale * turn, -self.largest_turn, self.largest_turn
         )
-        return field.points + self.scale * field.displacement - (excess * [-y, x]).T
+        return np.asarray(field.points + self.scale * field.displacement - (excess * [-y, x]).T)
 
     def add_colour_bar(self, beside: Axes, place: Axes | None = None) -> None:
         beside.figure.colorbar(

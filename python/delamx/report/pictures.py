@@ -103,7 +103,7 @@ def landscape_pictures(run: Run) -> Iterator[Picture]:
         return
     mark = "the best design" if run.kind == "sweep" else "the answer"
     if count == 2:
-        caption = f"Each point has the colour of the nearest evaluation; the star is {mark}."
+        caption = f"Coloured by the nearest evaluation; the star is {mark}."
         caption += " Evaluations failed in the grey regions." * bool(run.failures)
         yield _picture(caption, [partial(plot_landscape, run, None)], 4.4)
     if count == 1 or run.kind == "sweep":

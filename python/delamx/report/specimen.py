@@ -5,6 +5,7 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.tri import Triangulation
 
 from delamx.errors import StudyError
 from delamx.report.frames import Frame, Frames, telling_steps
@@ -68,11 +69,11 @@ def draw_frame(
     points, triangles = look.deformed(frame), frame.field.triangles
     (left, right), (bottom, top) = view_of(frame, look, span)
     x = points[triangles, 0]
-    triangles = triangles[(x.max(axis=1) >= left) & (x.min(axis=1) <= right)]
-    stress = frame.von_mises
+    in_view = triangles[(x.max(axis=1) >= left) & (x.min(axis=1) <= right)]
+    mesh = Triangulation(points[:, 0], points[:, 1], in_view)
     ax.tripcolor(
-        *points.T, triangles, stress, cmap=COLOURS, norm=look.norm, shading="gouraud"
-    ).set_rasterized(True)
+        mesh, frame.von_mises, cmap=COLOURS, norm=look.norm, shading="gouraud", rasterized=True
+    )
     broken = frame.damage[frame.edges].mean(axis=1) >= _BROKEN
     width = 0.5 if span is None else 0.9
     for edges, colour, thickness in (

@@ -36,10 +36,13 @@ def number(value: float | None, digits: int = 5) -> str:
 
 def with_error(value: float, error: float) -> str:
     """The error to two digits, and the value to the same place."""
-    if not 0 < error < math.inf or not value:
+    if not 0 < error < math.inf:
         return f"{number(value)} ± {number(error, 2)}"
-    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
-    return f"{number(value, min(max(digits, 2), 10))} ± {number(error, 2)}"
+    magnitude = math.floor(math.log10(max(abs(value), error)))
+    exponent = 0 if -2 <= magnitude <= 4 else magnitude
+    decimals = min(max(exponent + 1 - math.floor(math.log10(error)), 0), 9)
+    both = " ± ".join(f"{each / 10.0**exponent:.{decimals}f}" for each in (value, error))
+    return f"({both})e{exponent}" if exponent else both
 
 
 def design_text(values: Mapping[str, float]) -> str:
@@ -92,7 +95,7 @@ def _sweep_headlines(run: Run, objective: str) -> Iterator[Headline]:
     values = run.values[ranked_rows(run)]
     if not len(values):
         return
-    caveat = "of one evaluation; a sweep does not tell how robust it is"
+    caveat = "of one evaluation; delamx assess tells how robust it is"
     yield Headline(f"Best {objective}", number(values[0]), caveat)
     spread = f"of {len(values)} designs; the worst has {number(values[-1])}"
     yield Headline(
