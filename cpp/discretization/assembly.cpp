@@ -103,7 +103,8 @@ EnrichedSpace supported_space(const Model& model) {
 
 }  // namespace
 
-Discretization::Discretization(const Model& given) : Discretization(given, supported_space(given)) {}
+Discretization::Discretization(const Model& given)
+    : Discretization(given, supported_space(given)) {}
 
 Discretization::Discretization(const Model& given, EnrichedSpace supported)
     : model(given), space(std::move(supported)) {
@@ -163,8 +164,8 @@ Element Discretization::stiffness(int cell) const {
   element.matrix.reset(static_cast<int>(variables.size()), static_cast<int>(variables.size()));
   const int* start = starts.data();
   for (const Patch& patch : patches) {
-    const PatchMatrix k = patch_stiffness(mesh.degree, mesh.cells[cell].box, patch,
-                                          material_of(model, patch.region));
+    const PatchMatrix k =
+        patch_stiffness(mesh.degree, mesh.cells[cell].box, patch, material_of(model, patch.region));
     for (int j = 0; j < size; ++j)
       for (int b = start[j]; b < start[j + 1]; ++b) {
         double* column = element.matrix.at(0, terms[b].index);

@@ -33,8 +33,6 @@ struct BackgroundMesh {
   int nodes_per_cell() const { return (degree + 1) * (degree + 1); }
 
   std::vector<int> cells_meeting(const Box& box) const;
-
-
 };
 
 // Refines along the bonded mid-plane and wherever an inclusion's boundary could lie at any angle,

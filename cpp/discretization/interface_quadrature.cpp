@@ -12,6 +12,9 @@ namespace {
 
 constexpr int points_per_piece = 2;
 constexpr double longest_arc = pi / 4;
+// In cells. Wider gaps between the points on a curve arrest cracks that should run.
+constexpr double widest_spacing = 0.4;
+constexpr double one_point_piece = 0.25;
 // The length, in cells, of the short pieces beside a triple junction.
 constexpr double junction_piece = 0.1;
 constexpr double negligible = 1e-9;  // of a cell, or of a radian
@@ -25,7 +28,8 @@ void add_ellipse(const Ellipse& shape, int inclusion, double cell_size, const Ba
   shape.add_crossings(1, 0, candidates);
   for (double junction : candidates) {
     const Point velocity = shape.velocity(junction);
-    const double step = std::min(longest_arc, junction_piece * cell_size / std::hypot(velocity[0], velocity[1]));
+    const double step =
+        std::min(longest_arc, junction_piece * cell_size / std::hypot(velocity[0], velocity[1]));
     for (double t : {junction - step, junction, junction + step})
       cuts.push_back(std::fmod(t + 2 * pi, 2 * pi));
   }
@@ -40,7 +44,16 @@ void add_ellipse(const Ellipse& shape, int inclusion, double cell_size, const Ba
       }
   }
 
-  const GaussRule& rule = gauss_rule(points_per_piece);
+  const double radius = std::min(shape.radii()[0], shape.radii()[1]);
+  const auto rule_for = [&](const Interval& piece) -> const GaussRule& {
+    const Point velocity = shape.velocity(piece.at(0));
+    const double cells = piece.length() * std::hypot(velocity[0], velocity[1]) / cell_size;
+    const bool at_junction = std::abs(shape.point(piece.at(0))[1]) < junction_piece * cell_size;
+    // The threshold falls with the cell size, so that the rate of convergence is kept.
+    if (!at_junction && cells < one_point_piece * std::min(1.0, cell_size / radius))
+      return gauss_rule(1);
+    return gauss_rule(std::clamp(static_cast<int>(std::ceil(cells / widest_spacing)), 2, 6));
+  };
   for (const Interval& arc : arcs_between(std::move(cuts))) {
     if (arc.length() < negligible) continue;
     const Point probe = shape.point(arc.probe());
@@ -53,7 +66,8 @@ void add_ellipse(const Ellipse& shape, int inclusion, double cell_size, const Ba
     const Side outside{cell, probe[1] > 0 ? upper_arm : lower_arm};
     const Side inside{cell, first_inclusion + inclusion};
     for_each_piece(arc, longest_arc, [&](const Interval& piece) {
-      for (int q = 0; q < points_per_piece; ++q) {
+      const GaussRule& rule = rule_for(piece);
+      for (std::size_t q = 0; q < rule.points.size(); ++q) {
         const double t = piece.at(rule.points[q]);
         const Point velocity = shape.velocity(t);
         const double speed = std::hypot(velocity[0], velocity[1]);
@@ -131,7 +145,7 @@ std::vector<Spring> place_springs(const Model& model, const BackgroundMesh& mesh
   for (std::size_t i = 0; i < model.inclusions.size(); ++i)
     if (model.inclusions[i].filling)
       add_ellipse(model.inclusions[i].shape, static_cast<int>(i),
- std::ldexp(model.mesh.size, -model.inclusions[i].extra_levels), mesh, springs);
+                  std::ldexp(model.mesh.size, -model.inclusions[i].extra_levels), mesh, springs);
   for (std::size_t s = 0; s < springs.size(); ++s) springs[s].order = static_cast<int>(s);
   // Any range of columns then owns a range of springs.
   std::stable_sort(springs.begin(), springs.end(), [&](const Spring& a, const Spring& b) {

@@ -61,9 +61,8 @@ MeshPlan::MeshPlan(const Model& model) : levels_(model.mesh.levels) {
   for (int axis : {0, 1}) {
     std::vector<double>& line = lines_[axis];
     // The cell at the boundary is never squeezed flat.
-    const double shift =
-        std::clamp(mesh.shift[axis] * fine[axis], -0.75 * (line[1] - line[0]),
-                   0.75 * (line.back() - line[line.size() - 2]));
+    const double shift = std::clamp(mesh.shift[axis] * fine[axis], -0.75 * (line[1] - line[0]),
+                                    0.75 * (line.back() - line[line.size() - 2]));
     for (std::size_t i = 1; i + 1 < line.size(); ++i) line[i] += shift;
   }
   ligament_ = {{-1.01 * fine[0], -1.01 * fine[1]}, {bonded, 1.01 * fine[1]}};

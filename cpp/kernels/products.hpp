@@ -24,6 +24,8 @@ inline void sweep(const double* a, Index stride, int begin, int end, const doubl
 #pragma GCC unroll 4
     for (int j = 0; j < Count; ++j) {
       const Lanes entry = load(a + j * stride + i);
+      // The columns are too short for the processor to see the next strip coming.
+      if (Count > 1) __builtin_prefetch(a + (j + Count) * stride + i, 0, 2);
       if (Direct) out += entry * w[j];
       if (Transposed) total[j] += entry * in;
     }
@@ -98,7 +100,8 @@ inline void symmetric_strip(const double* a, Index stride, int rows, int columns
 void add_symmetric_product(const double* a, int stride, int rows, int columns, const double* x,
                            double* y) {
   int j = 0;
-  for (; j + strip <= columns; j += strip) symmetric_strip<strip>(a, stride, rows, columns, j, x, y);
+  for (; j + strip <= columns; j += strip)
+    symmetric_strip<strip>(a, stride, rows, columns, j, x, y);
   for (; j < columns; ++j) symmetric_strip<1>(a, stride, rows, columns, j, x, y);
 }
 

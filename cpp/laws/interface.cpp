@@ -73,12 +73,14 @@ class Springs : public SpringGroup {
     }
   }
 
-  double adapt([[maybe_unused]] const double* opening, [[maybe_unused]] double relaxation) override {
+  double adapt([[maybe_unused]] const double* opening,
+               [[maybe_unused]] double relaxation) override {
     double change = 0;
     if constexpr (std::is_same_v<Law, Bilinear>) {
       History* history = history_.data();
       for (const Curve& curve : curves_) {
-        change = std::max(change, adapt_mode_mix(law_, curve.springs, curve.closed, opening, relaxation, history));
+        change = std::max(change, adapt_mode_mix(law_, curve.springs, curve.closed, opening,
+                                                 relaxation, history));
         history += curve.springs.size();
       }
     }
@@ -87,7 +89,8 @@ class Springs : public SpringGroup {
 
   void commit(const double* opening) override {
     for (std::size_t i = 0; i < springs_.size(); ++i)
-      history_[i] = law_.commit(opening[2 * springs_[i]], opening[2 * springs_[i] + 1], history_[i]);
+      history_[i] =
+          law_.commit(opening[2 * springs_[i]], opening[2 * springs_[i] + 1], history_[i]);
     committed_ = history_;
   }
 
@@ -184,7 +187,8 @@ double Interface::reach(const Vector& opening, const Vector& step) const {
 
 double Interface::adapt(const Vector& opening, double relaxation) {
   double change = 0;
-  for (const auto& group : groups_) change = std::max(change, group->adapt(opening.data(), relaxation));
+  for (const auto& group : groups_)
+    change = std::max(change, group->adapt(opening.data(), relaxation));
   return change;
 }
 

@@ -11,7 +11,11 @@ class CurveView {
  public:
   CurveView(const Bilinear& law, const std::vector<int>& springs, const double* opening,
             double relaxation, Bilinear::History* history)
-      : law_(law), springs_(springs), opening_(opening), relaxation_(relaxation), history_(history) {}
+      : law_(law),
+        springs_(springs),
+        opening_(opening),
+        relaxation_(relaxation),
+        history_(history) {}
 
   int size() const { return static_cast<int>(springs_.size()); }
   bool in_zone(int i) const { return law_.in_process_zone(opening(i), history(i)); }

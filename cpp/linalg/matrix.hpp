@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstring>
 #include <new>
 #include <vector>
 
@@ -19,6 +20,9 @@ struct CacheAligned {
   CacheAligned(const CacheAligned<U>&) {}
   T* allocate(std::size_t n) { return static_cast<T*>(::operator new(n * sizeof(T), alignment)); }
   void deallocate(T* p, std::size_t) { ::operator delete(p, alignment); }
+  // Growing leaves the entries unset, for `reset` to clear at once.
+  void construct(T*) {}
+  void construct(T* p, const T& value) { *p = value; }
   bool operator==(const CacheAligned&) const { return true; }
   bool operator!=(const CacheAligned&) const { return false; }
 };
@@ -32,9 +36,14 @@ class Matrix {
   // All zeros; allocates only to grow.
   void reset(int rows, int columns) {
     rows_ = rows;
-    // An odd number of cache lines keeps a row from falling into one cache set.
-    stride_ = ((rows + row_padding + 7) / 8 | 1) * 8;
-    entries_.assign(static_cast<std::size_t>(stride_) * columns, 0.0);
+    stride_ = stride_for(rows);
+    const std::size_t size = static_cast<std::size_t>(stride_) * columns;
+    entries_.resize(size);
+    if (size > 0) std::memset(entries_.data(), 0, size * sizeof(double));
+  }
+
+  void reserve(int rows, int columns) {
+    entries_.reserve(static_cast<std::size_t>(stride_for(rows)) * columns);
   }
 
   int rows() const { return rows_; }
@@ -48,6 +57,8 @@ class Matrix {
   double symmetric(int i, int j) const { return *at(std::max(i, j), std::min(i, j)); }
 
  private:
+  // An odd number of cache lines keeps a row from falling into one cache set.
+  static int stride_for(int rows) { return ((rows + row_padding + 7) / 8 | 1) * 8; }
   std::size_t offset(int row, int column) const {
     return static_cast<std::size_t>(column) * stride_ + row;
   }

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "solver/tune.hpp"
-
 namespace delamx {
 
 namespace {
@@ -12,7 +10,7 @@ namespace {
 constexpr int max_trials = 40;
 // The strong Wolfe conditions. A trial costs far less than a direction, so they are tight.
 constexpr double sufficient_decrease = 1e-4;
-#define flat_enough TUNE(C2, 0.3)
+constexpr double flat_enough = 0.3;
 
 struct Trial {
   double length, energy, slope;
@@ -55,7 +53,7 @@ double Descent::move(const BulkState& direction, double first) {
   };
 
   const Trial start{0, 0, dot(direction.opening, gradient_)};
-  const double longest = TUNE(REACH, 1) * interface_.reach(state.opening, direction.opening);
+  const double longest = interface_.reach(state.opening, direction.opening);
   // Below this the energy is rounding, and only the slope can be trusted.
   const double noise = 1e-14 * std::abs(cohesive_energy_);
   Trial low = start, high{}, trial = attempt(std::min(first, longest));

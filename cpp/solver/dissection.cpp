@@ -110,9 +110,10 @@ std::vector<int> choose_slabs(const std::vector<int>& springs, const std::vector
       forces += 2 * springs[begin];
       const double own = 0.5 * forces * forces;
       if (own > cost[end] - cost[begin] && own > 1e7) break;
-      // Matrix entries read in one solve: the slab's own, then the factor of its faces.
+      // Matrix entries read in one solve: the slab's own, which updates make twice as dear, its
+      // coupling to its faces, and their factor.
       const double faces = shared[begin] + shared[end];
-      const double total = cost[begin] + own + 2 * forces * faces + 1.5 * faces * faces;
+      const double total = cost[begin] + 2 * own + 2 * forces * faces + 1.5 * faces * faces;
       if (total < cost[end]) cost[end] = total, previous[end] = begin;
     }
   }

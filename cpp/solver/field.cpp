@@ -94,8 +94,9 @@ Sample sample(const Discretization& problem, const Vector& u, const Side& side, 
       for (int axis : {0, 1})
         gradient[component][axis] += 2 / box.extent(axis) * slopes[axis][i] * value;
     }
-  return {displacement, material_of(problem.model, side.region)
-                            .stress(gradient[0][0], gradient[1][1], gradient[0][1] + gradient[1][0])};
+  return {displacement,
+          material_of(problem.model, side.region)
+              .stress(gradient[0][0], gradient[1][1], gradient[0][1] + gradient[1][0])};
 }
 
 PlotMesh make_plot_mesh(const Discretization& problem) {
@@ -103,7 +104,8 @@ PlotMesh make_plot_mesh(const Discretization& problem) {
   for (int c = 0; c < static_cast<int>(problem.space.mesh().cells.size()); ++c)
     for (const Patch& patch : problem.space.patches(c))
       // The stress in a sliver is not resolved, and the sliver is too thin to see.
-      if (area_share(patch.weights) > 1e-4) add_patch(problem, {c, patch.region}, patch.whole, mesh);
+      if (area_share(patch.weights) > 1e-4)
+        add_patch(problem, {c, patch.region}, patch.whole, mesh);
   return mesh;
 }
 

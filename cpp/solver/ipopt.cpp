@@ -57,8 +57,8 @@ class IpoptMinimizer : public Minimizer {
     ipopt.SetIntermediateCallback(problem.get(), iterated);
 
     Eigen::VectorXd x = u_.head(size()) / length_unit_;
-    const auto status =
-        ipopt.IpoptSolve(problem.get(), x.data(), nullptr, nullptr, nullptr, nullptr, nullptr, this);
+    const auto status = ipopt.IpoptSolve(problem.get(), x.data(), nullptr, nullptr, nullptr,
+                                         nullptr, nullptr, this);
     if (interruption_) std::rethrow_exception(interruption_);
     state_ = energy_.state(at(x.data()));
     return status == Solve_Succeeded;
@@ -134,8 +134,8 @@ class IpoptMinimizer : public Minimizer {
 
 }  // namespace
 
-std::unique_ptr<Minimizer> make_ipopt_minimizer(const Discretization& problem,
-                                                Interface& interface, Checkpoint checkpoint) {
+std::unique_ptr<Minimizer> make_ipopt_minimizer(const Discretization& problem, Interface& interface,
+                                                Checkpoint checkpoint) {
   return std::make_unique<IpoptMinimizer>(problem, interface, std::move(checkpoint));
 }
 

@@ -22,7 +22,6 @@ LinearResponse::LinearResponse(CondensedBulk bulk, std::vector<Tangent> stiffnes
     copy_faces(static_cast<int>(s));
   }
   local_.resize(largest);
-  ordered_.reserve(largest);
   if (!factor_faces())
     throw SolverError("the specimen's stiffness is singular before the first step");
 }
@@ -75,6 +74,9 @@ void LinearResponse::respond(const Vector& closing, double drive, BulkState& sta
 bool LinearResponse::prepare(int s, const StiffnessChange* begin, const StiffnessChange* end) {
   const Slab& slab = slabs_[s];
   Pending& pending = pending_[s];
+  // Room for the largest possible update, taken at the first one.
+  ordered_.reserve(local_.size());
+  pending.panel.reserve(2 * slab.spring_count + slab.matrix.rows(), 2 * slab.spring_count);
   ordered_.clear();
   std::copy_if(begin, end, std::back_inserter(ordered_),
                [](auto& change) { return change.mode.stiffness > 0; });
@@ -105,13 +107,14 @@ bool LinearResponse::prepare(int s, const StiffnessChange* begin, const Stiffnes
   return kernels().factor(panel.at(0, 0), panel.stride(), rank + rows, rank, pending.stiffer);
 }
 
-bool LinearResponse::update(const std::vector<StiffnessChange>& changes) {
+// Computes the updates' factors and applies them to the faces alone.
+bool LinearResponse::stage(const std::vector<StiffnessChange>& changes) {
   const int count = static_cast<int>(slabs_.size());
   const StiffnessChange *next = changes.data(), *const end = next + changes.size();
+  for (Pending& pending : pending_) pending.rank = 0;
   for (int s = 0; s < count; ++s) {
     const StiffnessChange* const begin = next;
     while (next != end && next->spring < slabs_[s].first_spring + slabs_[s].spring_count) ++next;
-    pending_[s].rank = 0;
     if (next != begin && !prepare(s, begin, next)) return false;
   }
 
@@ -124,15 +127,28 @@ bool LinearResponse::update(const std::vector<StiffnessChange>& changes) {
                             pending.panel.stride(), pending.rank, pending.stiffer);
     face_tree_.mark_changed(s);
   }
-  const bool stable = factor_faces();
+  return factor_faces();
+}
 
-  for (int s = 0; s < count; ++s) {
+void LinearResponse::unstage() {
+  for (std::size_t s = 0; s < slabs_.size(); ++s)
+    if (pending_[s].rank > 0) copy_faces(static_cast<int>(s));
+}
+
+bool LinearResponse::would_be_stable(const std::vector<StiffnessChange>& changes) {
+  const bool stable = stage(changes);
+  unstage();
+  return stable;
+}
+
+bool LinearResponse::update(const std::vector<StiffnessChange>& changes) {
+  if (!stage(changes)) {
+    unstage();
+    return false;
+  }
+  for (std::size_t s = 0; s < slabs_.size(); ++s) {
     const Pending& pending = pending_[s];
     if (pending.rank == 0) continue;
-    if (!stable) {
-      copy_faces(s);
-      continue;
-    }
     Matrix& m = slabs_[s].matrix;
     const int forces = 2 * slabs_[s].spring_count, faces = pending.faces.rows();
     kernels().subtract_gram(m.at(0, 0), m.stride(), m.rows(), forces,
@@ -141,10 +157,9 @@ bool LinearResponse::update(const std::vector<StiffnessChange>& changes) {
     for (int j = 0; j < faces; ++j)
       std::copy_n(pending.faces.at(j, j), faces - j, m.at(forces + j, forces + j));
   }
-  if (stable)
-    for (const StiffnessChange& change : changes)
-      stiffness_[change.spring] = stiffness_[change.spring] + change.mode.tangent();
-  return stable;
+  for (const StiffnessChange& change : changes)
+    stiffness_[change.spring] = stiffness_[change.spring] + change.mode.tangent();
+  return true;
 }
 
 }  // namespace delamx

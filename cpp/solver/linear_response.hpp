@@ -27,6 +27,8 @@ class LinearResponse {
   // Applies the changes, which are sorted by spring, if the specimen stays stable with them:
   // its stiffness positive definite. Otherwise changes nothing and returns false.
   bool update(const std::vector<StiffnessChange>& changes);
+  // The same test alone, which costs far less than the update.
+  bool would_be_stable(const std::vector<StiffnessChange>& changes);
 
  private:
   struct Pending {
@@ -36,6 +38,8 @@ class LinearResponse {
   };
 
   bool prepare(int slab, const StiffnessChange* begin, const StiffnessChange* end);
+  bool stage(const std::vector<StiffnessChange>& changes);
+  void unstage();
   void copy_faces(int slab);
   bool factor_faces();
 

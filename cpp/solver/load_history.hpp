@@ -20,7 +20,7 @@ struct LoadHistory {
 };
 
 // Throws SolverError, naming the step, if one cannot be made to converge.
-LoadHistory solve_load_history(const Discretization& problem, bool keep_states,
-                               const Checkpoint& checkpoint = [] {});
+LoadHistory solve_load_history(
+    const Discretization& problem, bool keep_states, const Checkpoint& checkpoint = [] {});
 
 }  // namespace delamx

@@ -3,19 +3,17 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstdio>
 
 #include "solver/descent.hpp"
 #include "solver/negative_curvature.hpp"
 #include "solver/quasi_newton.hpp"
-#include "solver/tune.hpp"
 
 namespace delamx {
 
 namespace {
 
-#define memory TUNE(MEM, 8)
-#define iterations_per_refresh TUNE(IPR, 6)
+constexpr int memory = 8;
+constexpr int iterations_per_refresh = 6;
 
 class NativeMinimizer : public Minimizer {
  public:
@@ -50,7 +48,6 @@ class NativeMinimizer : public Minimizer {
       if (!descend(enough)) return false;
       // The descent trusts a preconditioner that has been through many updates; this does not.
       const double drift = preconditioner_.restore_equilibrium(descent_.state);
-      if (TUNE(LOG, 0)) std::printf("drift %g\n", drift / enough);
       if (drift <= enough) return true;
       preconditioner_.reset();
     }
@@ -70,37 +67,32 @@ class NativeMinimizer : public Minimizer {
   bool descend(double enough) {
     descent_.evaluate();
     bool stable = refresh(true);
-    int age = 0;
+    int age = 0;  // iterations since the last refresh
     for (int iteration = 0; iteration < settings_.max_iterations; ++iteration) {
       checkpoint_();
       ++effort.iterations;
       quasi_newton_.descend(preconditioner_, descent_.gradient(), direction_);
       const double decrement = -dot(direction_.opening, descent_.gradient());
-      if (TUNE(LOG, 0)) std::printf("%g it %d age %d stable %d dec %.2e lim %d\n", descent_.state.drive, iteration, age, stable, decrement / enough, descent_.was_limited());
       if (!std::isfinite(decrement)) return false;
+      const double length = decrement > 0 ? descent_.move(direction_) : 0;
 
       if (decrement > enough) {
-        const double length = descent_.move(direction_);
         if (length == 0 && age == 0) return false;
         if (length > 0)
           quasi_newton_.learn(length, direction_, descent_.previous_gradient(),
                               descent_.gradient());
-        if (++age >= iterations_per_refresh || length == 0) {
-          stable = refresh(stable || !descent_.was_limited());
-          age = 0;
+        if (++age < iterations_per_refresh && length > 0) continue;
+      } else if (descent_.last_gain() <= enough || length == 0) {
+        // Level ground, where only the present tangents can tell a minimum from a saddle.
+        interface_.tangents(descent_.state.opening, tangents_);
+        if (preconditioner_.is_stable(tangents_)) {
+          if (stable || age == 0) return true;
+        } else if (age == 0 && !leave_saddle(enough)) {
+          return true;
         }
-      } else if (age > 0) {
-        // Only current tangents can tell a minimum from a saddle or a slow slide.
-        if (decrement > 0) descent_.move(direction_);
-        stable = refresh(true);
-        age = 0;
-        if (stable && !preconditioner_.changed()) return true;
-      } else if (stable || (stable = refresh(true)) || !leave_saddle(enough)) {
-        if (stable && decrement > 0) descent_.move(direction_);
-        return true;
-      } else {
-        age = 1;
       }
+      stable = refresh(stable || !descent_.was_limited());
+      age = 0;
     }
     return false;
   }
@@ -142,12 +134,13 @@ class NativeMinimizer : public Minimizer {
     if (!stable) preconditioner_.follow_convex(tangents_);
     effort.factorizations += preconditioner_.changed();
     snapped_ |= !stable;
-    if (stable || !TUNE(KEEP, 0)) quasi_newton_.forget();
+    quasi_newton_.forget();
     return stable;
   }
 
   // Returns false if the state is a minimum after all, to within the tolerance.
   bool leave_saddle(double enough) {
+    preconditioner_.follow_convex(tangents_);
     if (!negative_curvature_.find(preconditioner_, tangents_, direction_)) return false;
     if (dot(direction_.opening, descent_.gradient()) > 0) direction_.scale(-1);
     const double first = 0.1 * interface_.reach(descent_.state.opening, direction_.opening);

@@ -4,21 +4,21 @@
 #include <cmath>
 
 #include "errors.hpp"
-#include "solver/tune.hpp"
 
 namespace delamx {
 
 namespace {
 
 // A tangent may drift by this share before it is updated. Softening decides whether a state is a
-// minimum, so it is followed more closely.
-#define stiff_drift TUNE(SD, 0.2)
-#define softening_drift TUNE(ND, 0.03)
+// minimum, so it is held to less, above all in the test for that.
+constexpr double stiff_drift = 0.5;
+constexpr double followed_softening_drift = 0.2;
+constexpr double tested_softening_drift = 0.03;
 
 // These are shares of the spring's stiffness at rest, or of the bulk's if that is softer.
-#define negligible_stiffness TUNE(NEG, 1e-4)
+constexpr double negligible_stiffness = 1e-3;
 // Holds an inclusion that has debonded all round.
-#define inclusion_floor TUNE(IF, 1e-6)
+constexpr double inclusion_floor = 1e-6;
 // Holds an arm that has come off, and is far below the bending stiffness of a long arm.
 constexpr double mid_plane_floor = 1e-11;
 
@@ -45,8 +45,8 @@ Preconditioner::Preconditioner(const Discretization& problem, const Interface& i
     const double scale = std::min(rest, problem.model.specimen.material.c22);
     const bool on_inclusion = problem.space.springs()[s].inclusion >= 0;
     negligible_.push_back(negligible_stiffness * scale);
-    floor_.push_back(std::max((on_inclusion ? inclusion_floor : mid_plane_floor) * scale,
-                              1e-14 * rest));
+    floor_.push_back(
+        std::max((on_inclusion ? inclusion_floor : mid_plane_floor) * scale, 1e-14 * rest));
   }
   changes_.reserve(2 * interface.size());
 }
@@ -64,15 +64,15 @@ double Preconditioner::restore_equilibrium(BulkState& state) {
   return energy;
 }
 
-void Preconditioner::collect_changes(const std::vector<Tangent>& tangents, bool convex) {
+void Preconditioner::collect_changes(const std::vector<Tangent>& tangents, bool convex,
+                                     double softening_drift) {
   changes_.clear();
   for (int s = 0; s < static_cast<int>(tangents.size()); ++s) {
     std::array<Mode, 2> wanted = modes(tangents[s]);
     double allowed[2];
     for (int m : {0, 1}) {
       double& stiffness = wanted[m].stiffness;
-      if (convex && stiffness < 0) stiffness *= -TUNE(FLIP, 0.0);
-      if (std::abs(stiffness) < negligible_[s]) stiffness = 0;
+      if ((convex ? stiffness : std::abs(stiffness)) < negligible_[s]) stiffness = 0;
       stiffness += floor_[s];
       allowed[m] = stiffness > 0 ? stiff_drift * stiffness : -softening_drift * stiffness;
     }
@@ -91,19 +91,24 @@ void Preconditioner::collect_changes(const std::vector<Tangent>& tangents, bool 
 }
 
 bool Preconditioner::follow(const std::vector<Tangent>& tangents) {
-  collect_changes(tangents, false);
+  collect_changes(tangents, false, followed_softening_drift);
   return changes_.empty() || current_.update(changes_);
 }
 
+bool Preconditioner::is_stable(const std::vector<Tangent>& tangents) {
+  collect_changes(tangents, false, tested_softening_drift);
+  return changes_.empty() || current_.would_be_stable(changes_);
+}
+
 void Preconditioner::follow_convex(const std::vector<Tangent>& tangents) {
-  collect_changes(tangents, true);
+  collect_changes(tangents, true, 0);
   // Only rounding can make this unstable: start afresh, with firmer floors each time.
   for (int attempt = 0; !current_.update(changes_); ++attempt) {
     if (attempt == 12) throw SolverError("the stiffness is singular");
     reset();
     if (attempt > 0)
       for (double& floor : floor_) floor *= 10;
-    collect_changes(tangents, true);
+    collect_changes(tangents, true, 0);
   }
 }
 

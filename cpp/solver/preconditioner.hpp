@@ -22,6 +22,8 @@ class Preconditioner {
 
   // Follows the tangents if they make a stable specimen, and returns whether they do.
   bool follow(const std::vector<Tangent>& tangents);
+  // Whether they do, judged more closely and without following them.
+  bool is_stable(const std::vector<Tangent>& tangents);
   // Follows them without their softening, which always succeeds.
   void follow_convex(const std::vector<Tangent>& tangents);
 
@@ -31,7 +33,7 @@ class Preconditioner {
   Tangent excess(int spring, const Tangent& tangent) const;
 
  private:
-  void collect_changes(const std::vector<Tangent>& tangents, bool convex);
+  void collect_changes(const std::vector<Tangent>& tangents, bool convex, double softening_drift);
 
   LinearResponse pristine_, current_;
   Vector negligible_, floor_, closing_, before_;
