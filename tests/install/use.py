@@ -1,0 +1,74 @@
+"""Uses a fresh installation, in an empty folder. Run by `check`, with the route and the checkout."""
+
+import json
+import math
+import subprocess
+import sys
+from pathlib import Path
+
+import delamx
+
+INSTALLED = Path(delamx.__file__).parent
+
+
+def command(line, status=0):
+    program = Path(sys.prefix, "bin", "delamx")
+    done = subprocess.run([program, *line.split()], capture_output=True, text=True)
+    assert done.returncode == status, f"delamx {line}\n{done.stderr}"
+    return done
+
+
+def files_in(folder):
+    paths = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    return {str(path) for path in paths if path.suffix not in (".pyc", ".so")}
+
+
+def check_files(checkout):
+    assert INSTALLED.is_relative_to(sys.prefix), INSTALLED
+    installed = files_in(INSTALLED)
+    assert {"py.typed", "_solver.pyi", "_neighbors.pyi"} <= installed
+    differing = installed ^ files_in(checkout / "python" / "delamx")
+    assert not differing, differing
+
+
+def check_optimizer():
+    result = delamx.minimize(
+        lambda x: float(sum((x - 0.3) ** 2)), [(0, 1), (0, 1)], 0.02, iterations=30, seed=0
+    )
+    assert max(abs(result.x - 0.3)) < 0.02, result
+
+
+def check_main_job():
+    short = "--set loading.steps=5 --set loading.displacement=0.02"
+    Path("beam.toml").write_text(command(f"new paper-d2 {short}").stdout)
+    search = "--iterations 1 --seed 0 --set optimizer.assess_samples=2"
+    result = json.loads(command(f"optimize beam.toml --out run {search} --json").stdout)
+    assert result["robust_work"] > 0 and not result["failures"], result
+    assert "could not be drawn" not in Path("run/report.html").read_text(encoding="utf-8")
+
+
+def check_ipopt():
+    """It is loaded at run time, so only using it shows that it is found."""
+    short = {"loading.steps": 2, "loading.displacement": 0.005}
+    native, ipopt = (
+        delamx.load("paper-plain", short | {"solver.method": method}).simulate().work
+        for method in ("native", "ipopt")
+    )
+    assert math.isclose(native, ipopt, rel_tol=1e-3), (native, ipopt)
+
+
+def check_advice_without_solver():
+    for line in ("simulate paper-plain", "optimize paper-d2 --out run"):
+        message = command(line, status=1).stderr
+        assert "libdeal.ii-dev" in message and "Traceback" not in message, message
+
+
+if __name__ == "__main__":
+    route, checkout = sys.argv[1:]
+    check_files(Path(checkout))
+    check_optimizer()
+    if route == "optimizer":
+        check_advice_without_solver()
+    else:
+        check_main_job()
+        check_ipopt()
