@@ -10,7 +10,6 @@ namespace delamx {
 
 namespace {
 
-constexpr int points_per_piece = 2;
 constexpr double longest_arc = pi / 4;
 // In cells. Wider gaps between the points on a curve arrest cracks that should run.
 constexpr double widest_spacing = 0.4;
@@ -112,7 +111,8 @@ void add_mid_plane(const Model& model, const BackgroundMesh& mesh, std::vector<S
     std::sort(cells->begin(), cells->end(),
               [&](int a, int b) { return right_edge(a) < right_edge(b); });
 
-  const GaussRule& rule = gauss_rule(points_per_piece);
+  // Too few points under a law with kinks trap the crack between them, which adds toughness.
+  const int bonded_points = std::holds_alternative<Bilinear>(model.specimen.interface) ? 3 : 2;
   auto upper = above.begin(), lower = below.begin();
   auto gap = gaps.begin();
   double skipped = 0;
@@ -127,7 +127,8 @@ void add_mid_plane(const Model& model, const BackgroundMesh& mesh, std::vector<S
     }
     while (right_edge(*upper) < x) ++upper;
     while (right_edge(*lower) < x) ++lower;
-    for (int q = 0; q < points_per_piece; ++q) {
+    const GaussRule& rule = gauss_rule(x > 0 ? bonded_points : 2);
+    for (std::size_t q = 0; q < rule.points.size(); ++q) {
       const double length = 0.5 * piece.length() * rule.weights[q];
       springs.push_back({Point{piece.at(rule.points[q]), 0}, Point{0, 1}, length,
                          x > 0 ? length + skipped : 0, Side{*upper, upper_arm},

@@ -1,4 +1,4 @@
-// Gauss points on the interfaces, two on each piece that lies within one cell on either side.
+// Gauss points on the interfaces, a few on each piece that lies within one cell on either side.
 // Each acts as a spring between two regions.
 #pragma once
 

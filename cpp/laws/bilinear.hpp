@@ -71,6 +71,7 @@ class Bilinear {
     const double sliding = sliding_energy(d);
     return sliding > 0 ? sliding / (sliding + opening_energy(d)) : 0;
   }
+  double onset() const { return onset_; }
   double mix(double shear_share) const { return std::pow(shear_share, exponent_); }
   double toughness(double mix) const { return normal_work_ + (shear_work_ - normal_work_) * mix; }
 

@@ -68,11 +68,16 @@ class CurveView {
     const double work = law_.toughness(history(rising ? i : i + 1).mix);
     const double from = law_.stretch(low, work), to = law_.stretch(high, work);
     const double part = to > 1 && from < 1 ? (1 - from) / (to - from) : 1;
-    double mean = 0;
-    for (double t : {0.2113248654051871 * part, 0.7886751345948129 * part})
-      mean += 0.5 * law_.shear_share({low.normal + t * (high.normal - low.normal),
-                                      low.shear + t * (high.shear - low.shear)});
-    return mean;
+    double shares = 0, weights = 0;
+    for (double t : {0.2113248654051871 * part, 0.7886751345948129 * part}) {
+      const Openings between{low.normal + t * (high.normal - low.normal),
+                             low.shear + t * (high.shear - low.shear)};
+      // Below the onset nothing breaks, and under pressure the share is rounding noise.
+      const double weight = std::min(1.0, std::pow(law_.stretch(between, work) / law_.onset(), 2));
+      shares += weight * law_.shear_share(between);
+      weights += weight;
+    }
+    return weights > 0 ? shares / weights : law_.shear_share(high);
   }
 
   const Bilinear& law_;
