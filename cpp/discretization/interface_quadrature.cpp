@@ -14,6 +14,7 @@ constexpr double longest_arc = pi / 4;
 // In cells. Wider gaps between the points on a curve arrest cracks that should run.
 constexpr double widest_spacing = 0.4;
 constexpr double one_point_piece = 0.25;
+constexpr double fine_cell = 0.25;  // of the smaller radius
 // The length, in cells, of the short pieces beside a triple junction.
 constexpr double junction_piece = 0.1;
 constexpr double negligible = 1e-9;  // of a cell, or of a radian
@@ -44,6 +45,8 @@ void add_ellipse(const Ellipse& shape, int inclusion, double cell_size, const Ba
   }
 
   const double radius = std::min(shape.radii()[0], shape.radii()[1]);
+  // Two points miss the highest terms of a quadratic cell, which shows only on fine meshes.
+  const int fewest = cell_size < fine_cell * radius ? mesh.degree + 1 : 2;
   const auto rule_for = [&](const Interval& piece) -> const GaussRule& {
     const Point velocity = shape.velocity(piece.at(0));
     const double cells = piece.length() * std::hypot(velocity[0], velocity[1]) / cell_size;
@@ -51,7 +54,7 @@ void add_ellipse(const Ellipse& shape, int inclusion, double cell_size, const Ba
     // The threshold falls with the cell size, so that the rate of convergence is kept.
     if (!at_junction && cells < one_point_piece * std::min(1.0, cell_size / radius))
       return gauss_rule(1);
-    return gauss_rule(std::clamp(static_cast<int>(std::ceil(cells / widest_spacing)), 2, 6));
+    return gauss_rule(std::clamp(static_cast<int>(std::ceil(cells / widest_spacing)), fewest, 6));
   };
   for (const Interval& arc : arcs_between(std::move(cuts))) {
     if (arc.length() < negligible) continue;

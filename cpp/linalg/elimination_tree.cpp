@@ -60,7 +60,7 @@ EliminationTree::EliminationTree(const std::vector<Merge>& merges, const Variabl
       std::vector<int> result(list.size() - skipped);
       std::transform(list.begin() + skipped, list.end(), result.begin(),
                      [&](int v) { return place[v]; });
-      return result;
+      return Placement(std::move(result));
     };
     for (int element : front.merge.elements) front.places.push_back(places(variables(element), 0));
     for (int c : {front.merge.left, front.merge.right})
@@ -78,24 +78,11 @@ void EliminationTree::mark_changed(int element) {
 bool EliminationTree::factor_front(Front& front, const Matrices& matrices) {
   const int size = static_cast<int>(front.variables.size()), pivots = front.pivots;
   Matrix& sum = front.matrix;
-  sum.reset(size, size);
-  for (std::size_t e = 0; e < front.places.size(); ++e) {
-    const Matrix& element = matrices(front.merge.elements[e]);
-    const std::vector<int>& place = front.places[e];
-    for (int j = 0; j < element.rows(); ++j)
-      for (int i = j; i < element.rows(); ++i) sum.symmetric(place[i], place[j]) += element(i, j);
-  }
-  for (int c : {front.merge.left, front.merge.right}) {
-    if (c < 0) continue;
-    const Front& child = fronts_[c];
-    const int rest = static_cast<int>(child.in_parent.size());
-    const int* place = child.in_parent.data();
-    for (int j = 0; j < rest; ++j) {
-      const double* from = child.matrix.at(child.pivots, child.pivots + j);
-      double* to = sum.at(0, place[j]);
-      for (int i = j; i < rest; ++i) to[place[i]] += from[i];
-    }
-  }
+  sum.clear_lower(size);
+  for (std::size_t e = 0; e < front.places.size(); ++e)
+    front.places[e].add(matrices(front.merge.elements[e]), 0, sum);
+  for (int c : {front.merge.left, front.merge.right})
+    if (c >= 0) fronts_[c].in_parent.add(fronts_[c].matrix, fronts_[c].pivots, sum);
   if (!kernels().factor(sum.at(0, 0), sum.stride(), size, pivots, 0)) return false;
   if (size > pivots)
     kernels().subtract_gram(sum.at(pivots, pivots), sum.stride(), size - pivots, size - pivots,

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "linalg/matrix.hpp"
+#include "linalg/placement.hpp"
 
 namespace delamx {
 
@@ -42,9 +43,9 @@ class EliminationTree {
     Merge merge;
     int parent = -1, pivots = 0;
     bool changed = true;
-    std::vector<int> variables;            // pivots first, and all in order of elimination
-    std::vector<int> in_parent;            // where the others stand in the parent
-    std::vector<std::vector<int>> places;  // where each element's variables stand
+    std::vector<int> variables;     // pivots first, and all in order of elimination
+    Placement in_parent;            // where the others stand in the parent
+    std::vector<Placement> places;  // where each element's variables stand
     Matrix matrix;
   };
 

@@ -42,6 +42,15 @@ class Matrix {
     if (size > 0) std::memset(entries_.data(), 0, size * sizeof(double));
   }
 
+  // A square matrix with zeros in its lower triangle, and wherever the kernels reach beside it.
+  void clear_lower(int size) {
+    if (size != rows_ || entries_.empty()) return reset(size, size);
+    for (int j = 0; j < size; ++j) {
+      const int first = j / 8 * 8;
+      std::memset(at(first, j), 0, (stride_ - first) * sizeof(double));
+    }
+  }
+
   void reserve(int rows, int columns) {
     entries_.reserve(static_cast<std::size_t>(stride_for(rows)) * columns);
   }

@@ -8,6 +8,13 @@
 
 namespace delamx {
 
+namespace {
+
+// A share of the mean slab's energy. What is dropped stays in the gradient for a later iteration.
+constexpr double faint = 1e-3;
+
+}  // namespace
+
 LinearResponse::LinearResponse(CondensedBulk bulk, std::vector<Tangent> stiffness)
     : slabs_(std::move(bulk.slabs)),
       stiffness_(std::move(stiffness)),
@@ -15,15 +22,26 @@ LinearResponse::LinearResponse(CondensedBulk bulk, std::vector<Tangent> stiffnes
       face_tree_(dissect_row(static_cast<int>(slabs_.size())),
                  [this](int s) -> const std::vector<int>& { return slabs_[s].faces; },
                  bulk.face_count, {0}),
-      face_values_(bulk.face_count) {
+      face_values_(bulk.face_count),
+      compliance_(2 * stiffness_.size()),
+      slab_energy_(slabs_.size()) {
   int largest = 0;
   for (std::size_t s = 0; s < slabs_.size(); ++s) {
     largest = std::max(largest, slabs_[s].matrix.rows());
     copy_faces(static_cast<int>(s));
+    note_compliance(slabs_[s]);
   }
   local_.resize(largest);
   if (!factor_faces())
     throw SolverError("the specimen's stiffness is singular before the first step");
+}
+
+void LinearResponse::reserve_updates() {
+  ordered_.reserve(local_.size());
+  for (std::size_t s = 0; s < slabs_.size(); ++s) {
+    const int forces = 2 * slabs_[s].spring_count;
+    pending_[s].panel.reserve(forces + slabs_[s].matrix.rows(), forces);
+  }
 }
 
 void LinearResponse::copy_faces(int s) {
@@ -40,14 +58,34 @@ bool LinearResponse::factor_faces() {
   return face_tree_.factor([this](int s) -> const Matrix& { return pending_[s].faces; });
 }
 
+void LinearResponse::note_compliance(const Slab& slab) {
+  for (int i = 0; i < 2 * slab.spring_count; ++i)
+    compliance_[2 * slab.first_spring + i] = std::abs(slab.matrix(i, i));
+}
+
+void LinearResponse::drop_faint_slabs(Vector& closing) {
+  double total = 0;
+  for (std::size_t s = 0; s < slabs_.size(); ++s) {
+    double energy = 0;
+    const int first = 2 * slabs_[s].first_spring, last = first + 2 * slabs_[s].spring_count;
+    for (int i = first; i < last; ++i) energy += closing[i] * closing[i] * compliance_[i];
+    total += slab_energy_[s] = energy;
+  }
+  for (std::size_t s = 0; s < slabs_.size(); ++s)
+    if (slab_energy_[s] < faint * total / slabs_.size())
+      std::fill_n(closing.begin() + 2 * slabs_[s].first_spring, 2 * slabs_[s].spring_count, 0.0);
+}
+
 void LinearResponse::respond(const Vector& closing, double drive, BulkState& state) {
   factor_faces();  // only after a refused update is there anything to do
   std::fill(face_values_.begin(), face_values_.end(), 0.0);
   for (const Slab& slab : slabs_) {
     const int forces = 2 * slab.spring_count, first = 2 * slab.first_spring;
     std::fill_n(local_.begin(), slab.matrix.rows(), 0.0);
-    kernels().add_symmetric_product(slab.matrix.at(0, 0), slab.matrix.stride(), slab.matrix.rows(),
-                                    forces, closing.data() + first, local_.data());
+    const double* acting = closing.data() + first;
+    if (std::any_of(acting, acting + forces, [](double force) { return force != 0; }))
+      kernels().add_symmetric_product(slab.matrix.at(0, 0), slab.matrix.stride(),
+                                      slab.matrix.rows(), forces, acting, local_.data());
     std::copy_n(local_.begin(), forces, state.opening.begin() + first);
     for (std::size_t i = 0; i < slab.faces.size(); ++i)
       face_values_[slab.faces[i]] -= local_[forces + i];
@@ -74,9 +112,6 @@ void LinearResponse::respond(const Vector& closing, double drive, BulkState& sta
 bool LinearResponse::prepare(int s, const StiffnessChange* begin, const StiffnessChange* end) {
   const Slab& slab = slabs_[s];
   Pending& pending = pending_[s];
-  // Room for the largest possible update, taken at the first one.
-  ordered_.reserve(local_.size());
-  pending.panel.reserve(2 * slab.spring_count + slab.matrix.rows(), 2 * slab.spring_count);
   ordered_.clear();
   std::copy_if(begin, end, std::back_inserter(ordered_),
                [](auto& change) { return change.mode.stiffness > 0; });
@@ -156,6 +191,7 @@ bool LinearResponse::update(const std::vector<StiffnessChange>& changes) {
                             pending.stiffer);
     for (int j = 0; j < faces; ++j)
       std::copy_n(pending.faces.at(j, j), faces - j, m.at(forces + j, forces + j));
+    note_compliance(slabs_[s]);
   }
   for (const StiffnessChange& change : changes)
     stiffness_[change.spring] = stiffness_[change.spring] + change.mode.tangent();

@@ -49,6 +49,7 @@ Preconditioner::Preconditioner(const Discretization& problem, const Interface& i
         std::max((on_inclusion ? inclusion_floor : mid_plane_floor) * scale, 1e-14 * rest));
   }
   changes_.reserve(2 * interface.size());
+  current_.reserve_updates();
 }
 
 double Preconditioner::restore_equilibrium(BulkState& state) {

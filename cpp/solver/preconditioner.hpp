@@ -14,6 +14,8 @@ class Preconditioner {
 
   // The step that would cancel this gradient.
   void descend(const Vector& gradient, BulkState& step) { current_.respond(gradient, 0, step); }
+  // Makes that cheaper, by zeroing the gradient where it is faint.
+  void thin_out(Vector& gradient) { current_.drop_faint_slabs(gradient); }
   // Rebuilds a state from the untouched condensation, so that rounding errors never accumulate.
   // Returns the energy that the correction would put into the springs at rest.
   double restore_equilibrium(BulkState& state);

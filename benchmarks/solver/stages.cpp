@@ -1,0 +1,130 @@
+// Each stage of one evaluation of the paper's beam, with twelve inclusions at unrelated angles.
+#include <benchmark/benchmark.h>
+
+#include <cstdlib>
+#include <new>
+
+#include "models.hpp"
+#include "solver/load_history.hpp"
+#include "solver/preconditioner.hpp"
+
+namespace {
+long allocations = 0;
+}
+
+[[gnu::noinline]] void* operator new(std::size_t size) {
+  ++allocations;
+  if (void* memory = std::malloc(size)) return memory;
+  throw std::bad_alloc();
+}
+[[gnu::noinline]] void* operator new(std::size_t size, std::align_val_t alignment) {
+  ++allocations;
+  if (void* memory; posix_memalign(&memory, static_cast<std::size_t>(alignment), size) == 0)
+    return memory;
+  throw std::bad_alloc();
+}
+[[gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
+[[gnu::noinline]] void operator delete(void* memory, std::size_t) noexcept { std::free(memory); }
+
+namespace delamx {
+namespace {
+
+using benchmark::DoNotOptimize;
+
+const Model model =
+    beam_with_inclusions({62, 141, 17, 108, 85, 163, 0.24, 0.19, 0.22, 0.23, 0.17, 0.21});
+
+void meshing(benchmark::State& state) {
+  for (auto _ : state) DoNotOptimize(make_background_mesh(model));
+}
+
+void cut_quadrature(benchmark::State& state) {
+  const BackgroundMesh mesh = make_background_mesh(model);
+  for (auto _ : state) {
+    DoNotOptimize(place_springs(model, mesh));
+    for (const Inclusion& inclusion : model.inclusions)
+      for (int c : mesh.cells_meeting(inclusion.shape.bounds())) {
+        const Box& box = mesh.cells[c].box;
+        DoNotOptimize(ellipse_weights(box, box.low[1], box.high[1], inclusion.shape));
+      }
+  }
+}
+
+void assembly(benchmark::State& state) {
+  const Discretization problem(model);
+  for (auto _ : state)
+    for (std::size_t c = 0; c < problem.space.mesh().cells.size(); ++c)
+      DoNotOptimize(problem.stiffness(static_cast<int>(c)));
+}
+
+void assembly_and_condensation(benchmark::State& state) {
+  const Discretization problem(model);
+  const std::vector<Tangent> springs = tangents_at_rest(problem.make_interface());
+  for (auto _ : state) DoNotOptimize(condense(problem, springs));
+}
+
+void linear_solve(benchmark::State& state) {
+  const Discretization problem(model);
+  Preconditioner preconditioner(problem, problem.make_interface());
+  BulkState step(problem.spring_count());
+  const Vector gradient(2 * problem.spring_count(), 1e-3);
+  for (auto _ : state) preconditioner.descend(gradient, step);
+}
+
+void whole_evaluation(benchmark::State& state) {
+  long late = 0;
+  Effort effort;
+  for (auto _ : state) {
+    long first = -1;
+    const auto count = [&] {
+      if (first < 0) first = allocations;
+      late = allocations - first;
+    };
+    effort = solve_load_history(Discretization(model), false, count).effort;
+  }
+  state.counters["iterations"] = effort.iterations;
+  state.counters["updates"] = effort.factorizations;
+  state.counters["allocations_in_iterations"] = late;
+}
+
+// The argument of these two picks a build of the kernels, the widest first.
+void factorisation(benchmark::State& state) {
+  const Kernels& build = *supported_kernels()[state.range(0)];
+  const int size = 400;
+  Matrix given(size, size), a;
+  for (int j = 0; j < size; ++j)
+    for (int i = j; i < size; ++i) given(i, j) = 1.0 / (1 + i - j);
+  for (auto _ : state)
+    if (a = given; !build.factor(a.at(0, 0), a.stride(), size, size, 0))
+      state.SkipWithError("the matrix is not positive definite");
+  state.SetLabel(build.name);
+  state.counters["flops"] = {size * size * size / 3.0,
+                             benchmark::Counter::kIsIterationInvariantRate};
+}
+
+void cohesive_kernel(benchmark::State& state) {
+  const Kernels& build = *supported_kernels()[state.range(0)];
+  const int springs = 512;
+  const double law[] = {2.718e-5, 1.166e-5, 1e-4, 1e-4, 0};
+  Vector lengths(springs, 0.05), opening(2 * springs), force(2 * springs);
+  for (int i = 0; i < 2 * springs; ++i) opening[i] = 1e-5 * (i % 47 - 5);
+  for (auto _ : state)
+    DoNotOptimize(
+        build.xu_needleman_forces(law, springs, lengths.data(), opening.data(), force.data()));
+  state.SetLabel(build.name);
+  state.SetItemsProcessed(state.iterations() * springs);
+}
+
+const int last_build = static_cast<int>(supported_kernels().size()) - 1;
+
+BENCHMARK(meshing)->Unit(benchmark::kMillisecond);
+BENCHMARK(cut_quadrature)->Unit(benchmark::kMillisecond);
+BENCHMARK(assembly)->Unit(benchmark::kMillisecond);
+BENCHMARK(assembly_and_condensation)->Unit(benchmark::kMillisecond);
+BENCHMARK(linear_solve)->Unit(benchmark::kMillisecond);
+BENCHMARK(whole_evaluation)->Unit(benchmark::kMillisecond);
+BENCHMARK(factorisation)->DenseRange(0, last_build)->Unit(benchmark::kMillisecond);
+BENCHMARK(cohesive_kernel)->DenseRange(0, last_build)->Unit(benchmark::kMicrosecond);
+
+}  // namespace
+}  // namespace delamx

@@ -1,0 +1,147 @@
+// A square whose boundary follows an exact solution, with linear springs on its interfaces.
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+#include "models.hpp"
+#include "solver/condensation.hpp"
+#include "solver/field.hpp"
+
+namespace delamx {
+namespace {
+
+using Solution = std::function<Sample(const Point&)>;
+const Elasticity matrix = plane_strain(200, 0.3);
+
+Model square(int degree, int rows, Point shift) {
+  return {{SpecimenKind::free_dcb, 2, 1, 0, 0, matrix, paper_law, false},
+          {},
+          {0},
+          {0.5 / rows, rows, 1, degree, shift},
+          {}};
+}
+
+Discretization with_boundary(const Model& model, const Solution& exact) {
+  EnrichedSpace space(model);
+  const BackgroundMesh& mesh = space.mesh();
+  for (std::size_t c = 0; c < mesh.cells.size(); ++c)
+    for (const Patch& patch : space.patches(static_cast<int>(c)))
+      for (int node = 0; node < mesh.nodes_per_cell(); ++node) {
+        const Box& box = mesh.cells[c].box;
+        const Point p{box.low[0] + box.extent(0) * (node % (mesh.degree + 1)) / mesh.degree,
+                      box.low[1] + box.extent(1) * (node / (mesh.degree + 1)) / mesh.degree};
+        if (std::max(std::abs(p[0] - 1), std::abs(p[1])) < 1 - 1e-9) continue;
+        for (int axis : {0, 1})
+          space.tie(patch.dofs[node] + axis, {{EnrichedSpace::drive, exact(p).displacement[axis]}});
+      }
+  return {model, std::move(space)};
+}
+
+// The relative root-mean-square error of the displacement. The mid-plane is loaded by the exact
+// traction, so that its springs stay shut. So is an inclusion, if `loaded`.
+double error(const Model& model, const Solution& exact, double stiffness, bool loaded) {
+  const Discretization problem = with_boundary(model, exact);
+  std::vector<Tangent> springs;
+  Vector closing;
+  for (const Spring& spring : problem.space.springs()) {
+    const auto [nx, ny] = spring.normal;
+    const auto [xx, yy, xy, zz] = exact(spring.position).stress;
+    const Point traction{xx * nx + xy * ny, xy * nx + yy * ny};
+    const double length = loaded || spring.inclusion < 0 ? spring.length : 0;
+    springs.push_back(Tangent{1, 0, 1} * (stiffness * spring.length));
+    closing.push_back(length * (traction[0] * nx + traction[1] * ny));
+    closing.push_back(length * (traction[0] * ny - traction[1] * nx));
+  }
+  const Vector u = solve_bulk(problem, springs, closing, 1);
+
+  double wrong = 0, total = 0;
+  for (double x = 0.013; x < 2; x += 0.0371)
+    for (double y = -0.987; y < 1; y += 0.0413) {
+      Side side{problem.space.mesh().cells_meeting({{x, y}, {x, y}}).at(0),
+                y > 0 ? upper_arm : lower_arm};
+      for (const Inclusion& inclusion : model.inclusions)
+        if (inclusion.shape.level_set({x, y}) < 0) side.region = first_inclusion;
+      const Point found = sample(problem, u, side, {x, y}).displacement;
+      const Point right = exact({x, y}).displacement;
+      for (int axis : {0, 1})
+        wrong += std::pow(found[axis] - right[axis], 2), total += right[axis] * right[axis];
+    }
+  return std::sqrt(wrong / total);
+}
+
+// A uniform strain with a rotation, plus pure bending of the given curvature.
+Solution polynomial(double curvature) {
+  return [=](const Point& p) {
+    const auto [x, y] = p;
+    const double contraction = matrix.c12 / matrix.c22;
+    return Sample{{0.3 * x + 0.5 * y + curvature * x * y,
+                   -0.2 * x + 0.7 * y - 0.5 * curvature * (x * x + contraction * y * y)},
+                  matrix.stress(0.3 + curvature * y, 0.7 - curvature * contraction * y, 0.3)};
+  };
+}
+
+TEST(PatchTest, IsExactAcrossAStraightCutAndHangingNodes) {
+  for (int degree : {1, 2})
+    for (double shift : {0.0, 1e-12, 1e-6, 1e-3, 0.37}) {
+      Model model = square(degree, 4, {0.2, shift});
+      const std::vector<Combination> hanging = make_background_mesh(model).hanging;
+      ASSERT_GT(std::count_if(hanging.begin(), hanging.end(), [](auto& c) { return !c.empty(); }),
+                0);
+      EXPECT_LT(error(model, polynomial(degree - 1), 200, true), 1e-8) << degree << " " << shift;
+    }
+}
+
+// No rule is exact on a curve, so the error is that of the springs' quadrature.
+TEST(PatchTest, HoldsAcrossAnEllipseWithTripleJunctions) {
+  for (int degree : {1, 2}) {
+    Model model = square(degree, 16, {0.2, 0.37});
+    model.inclusions = {{{{1.1, 0.1}, {0.5, 0.3}, 0.6}, Filling{matrix, paper_law}, 1}};
+    EXPECT_LT(error(model, polynomial(degree - 1), 200, true), 1e-6) << degree;
+  }
+}
+
+// Lamé's solution for a circular inclusion under equal biaxial strain: u = a r inside, and
+// r + b / r outside. The interface opens by its traction times `compliance`.
+const Point circle_center{1.03, 0.11};
+constexpr double circle_radius = 0.43;
+const Elasticity hard = plane_strain(1000, 0.2);
+
+Solution circular_inclusion(double compliance) {
+  const double inner = hard.c11 + hard.c12, outer = matrix.c11 + matrix.c12, shear = 2 * matrix.c66;
+  const double opened = 1 + inner * compliance / circle_radius;
+  const double a = (outer + shear) / (inner + shear * opened);
+  const double b = (a * opened - 1) * circle_radius * circle_radius;
+  return [=](const Point& p) {
+    const double x = p[0] - circle_center[0], y = p[1] - circle_center[1], r2 = x * x + y * y;
+    if (r2 < circle_radius * circle_radius) return Sample{{a * x, a * y}, hard.stress(a, a, 0)};
+    const double deviator = b * (y * y - x * x) / (r2 * r2);
+    return Sample{{x + b * x / r2, y + b * y / r2},
+                  matrix.stress(1 + deviator, 1 - deviator, -4 * b * x * y / (r2 * r2))};
+  };
+}
+
+void expect_optimal_rate(bool bonded) {
+  for (int degree : {1, 2}) {
+    const auto error_with = [&](int rows) {
+      Model model = square(degree, rows, {0.2, 0.37});
+      model.inclusions = {
+          {{circle_center, {circle_radius, circle_radius}, 0}, Filling{hard, paper_law}}};
+      // The refined band narrows with the cells, which would hide the rate.
+      model.mesh = {0.5 / rows, 2 * rows, 0, degree, {0.2, 0.37}};
+      // A bond is a penalty whose error falls as fast as that of the elements.
+      const double stiffness = bonded ? 2000 * std::pow(rows, degree + 1) : 500;
+      return error(model, circular_inclusion(bonded ? 0 : 1 / stiffness), stiffness, false);
+    };
+    const double coarse = error_with(5), fine = error_with(20);
+    EXPECT_NEAR(std::log2(coarse / fine) / 2, degree + 1, 0.3) << coarse << " " << fine;
+    EXPECT_LT(fine, degree == 1 ? 1e-3 : 1e-4);
+  }
+}
+
+TEST(CircularInclusion, BondedConvergesAtTheOptimalRate) { expect_optimal_rate(true); }
+TEST(CircularInclusion, OnSpringsConvergesAtTheOptimalRate) { expect_optimal_rate(false); }
+
+}  // namespace
+}  // namespace delamx

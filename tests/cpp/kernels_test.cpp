@@ -1,0 +1,102 @@
+// Every build of the dense kernels that this processor can run, against Eigen.
+#include "kernels/kernels.hpp"
+
+#include <gtest/gtest.h>
+
+#include <Eigen/Core>
+
+#include "linalg/matrix.hpp"
+
+namespace delamx {
+namespace {
+
+using Eigen::MatrixXd;
+using Eigen::VectorXd;
+
+Matrix padded(const MatrixXd& dense) {
+  Matrix matrix(static_cast<int>(dense.rows()), static_cast<int>(dense.cols()));
+  for (int j = 0; j < dense.cols(); ++j) std::copy_n(&dense(0, j), dense.rows(), matrix.at(0, j));
+  return matrix;
+}
+
+MatrixXd lower(const Matrix& matrix, int columns) {
+  MatrixXd dense = MatrixXd::Zero(matrix.rows(), columns);
+  for (int j = 0; j < columns; ++j)
+    for (int i = j; i < matrix.rows(); ++i) dense(i, j) = matrix(i, j);
+  return dense;
+}
+
+// A factor L with a strong diagonal, and L S L'. The sizes straddle every vector and tile width.
+struct Case {
+  const Kernels& build;
+  int rows, columns, negatives;
+  MatrixXd factor, product;
+};
+
+template <class Check>
+void for_each_case(Check check) {
+  std::srand(3);
+  for (const Kernels* build : supported_kernels())
+    for (int columns : {1, 3, 8, 13, 25, 101})
+      for (int extra : {0, 1, 7, 30}) {
+        const int rows = columns + extra, negatives = columns / 3;
+        MatrixXd factor = MatrixXd::Random(rows, columns).triangularView<Eigen::Lower>();
+        factor.diagonal().array() += 6;
+        VectorXd signs = VectorXd::Ones(columns);
+        signs.head(negatives) *= -1;
+        SCOPED_TRACE(testing::Message() << build->name << " " << rows << " x " << columns);
+        check(Case{*build, rows, columns, negatives, factor,
+                   (factor * signs.asDiagonal()).eval().lazyProduct(factor.transpose())});
+      }
+}
+
+TEST(Kernels, FactorWithSignsAndRefuseTheWrongInertia) {
+  for_each_case([](const Case& c) {
+    Matrix a = padded(c.product), again = a;
+    ASSERT_TRUE(c.build.factor(a.at(0, 0), a.stride(), c.rows, c.columns, c.negatives));
+    EXPECT_LT((lower(a, c.columns) - c.factor).norm(), 1e-10);
+    EXPECT_FALSE(c.build.factor(again.at(0, 0), a.stride(), c.rows, c.columns, c.negatives + 1));
+  });
+}
+
+TEST(Kernels, SubtractAGramMatrix) {
+  for_each_case([](const Case& c) {
+    Matrix a = padded(c.product), l = padded(c.factor);
+    c.build.subtract_gram(a.at(0, 0), a.stride(), c.rows, c.rows, l.at(0, 0), l.stride(), c.columns,
+                          c.negatives);
+    EXPECT_LT(lower(a, c.rows).norm(), 1e-10);
+  });
+}
+
+TEST(Kernels, Substitute) {
+  for_each_case([](const Case& c) {
+    const Matrix l = padded(c.factor);
+    const VectorXd known = VectorXd::Random(c.rows);
+    VectorXd x = c.factor * known.head(c.columns);
+    c.build.forward(l.at(0, 0), l.stride(), c.rows, c.columns, x.data());
+    EXPECT_LT((x - known).head(c.columns).norm() + x.tail(c.rows - c.columns).norm(), 1e-10);
+    x = known;
+    x.head(c.columns) = c.factor.transpose() * known;
+    c.build.backward(l.at(0, 0), l.stride(), c.rows, c.columns, x.data());
+    EXPECT_LT((x - known).norm(), 1e-10);
+  });
+}
+
+TEST(Kernels, Multiply) {
+  for_each_case([](const Case& c) {
+    const Matrix a = padded(c.product), l = padded(c.factor);
+    const VectorXd x = VectorXd::Random(c.rows), start = VectorXd::Random(c.rows);
+    VectorXd y = start;
+    c.build.add_symmetric_product(a.at(0, 0), a.stride(), c.rows, c.columns, x.data(), y.data());
+    EXPECT_LT((y - start - c.product.leftCols(c.columns) * x.head(c.columns)).norm(), 1e-10);
+    y = start;
+    c.build.add_transposed_product(l.at(0, 0), l.stride(), c.rows, c.columns, x.data(), y.data());
+    EXPECT_LT(((y - start).head(c.columns) - c.factor.transpose() * x).norm(), 1e-10);
+    EXPECT_NEAR(c.build.dot(c.rows, x.data(), start.data()), x.dot(start), 1e-12);
+    c.build.add_scaled(c.rows, x.data(), 3, start.data(), y.data());
+    EXPECT_LT((y - x - 3 * start).norm(), 1e-12);
+  });
+}
+
+}  // namespace
+}  // namespace delamx

@@ -1,0 +1,153 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <random>
+
+#include "kernels/kernels.hpp"
+#include "laws/derivatives.hpp"
+#include "models.hpp"
+
+namespace delamx {
+namespace {
+
+constexpr XuNeedleman coupled{{}, 3, 2, 0.5, 0.8, 0.3};
+const IrreversibleXuNeedleman irreversible{{{}, 3, 2, 0.5, 0.8, 0}};
+// Final openings: 2 in mode I, 3 in mode II.
+const Bilinear bilinear(1, 3, 1, 2, 2, 20);
+
+std::vector<Point> random_openings(double largest) {
+  std::mt19937 random(2);
+  std::vector<Point> openings(203);
+  for (Point& p : openings)
+    p = {largest * (1.2 * random() / 0x1p32 - 0.2), largest * (2.0 * random() / 0x1p32 - 1)};
+  return openings;
+}
+
+template <class Law>
+Point traction_at(const Law& law, Point opening, const typename Law::History& history = {}) {
+  Point result;
+  traction(law, opening.data(), history, result.data());
+  return result;
+}
+
+template <class Law>
+void expect_finite_differences(const Law& law, const typename Law::History& history) {
+  const double h = 1e-6;
+  for (const Point& at : random_openings(3)) {
+    const auto [n, s] = at;
+    const auto potential = [&](double a, double b) { return law.potential(a, b, history); };
+    const Point first = traction_at(law, at, history);
+    EXPECT_NEAR(first[0], (potential(n + h, s) - potential(n - h, s)) / (2 * h), 1e-6);
+    EXPECT_NEAR(first[1], (potential(n, s + h) - potential(n, s - h)) / (2 * h), 1e-6);
+    const auto slope = [&](int of, double dn, double ds) {
+      return (traction_at(law, {n + dn, s + ds}, history)[of] -
+              traction_at(law, {n - dn, s - ds}, history)[of]) /
+             (2 * h);
+    };
+    const Tangent second = tangent(law, at.data(), history);
+    EXPECT_NEAR(second.nn, slope(0, h, 0), 1e-5);
+    EXPECT_NEAR(second.ns, slope(0, 0, h), 1e-5);
+    EXPECT_NEAR(second.ss, slope(1, 0, h), 1e-5);
+  }
+}
+
+// Opens the interface part of the way and then fully, closing and shearing it each time.
+template <class Law>
+void open_close_and_shear(const Law& law) {
+  typename Law::History history;
+  double spent = 0;
+  for (const Point& at :
+       {Point{0, 0}, {0.7, 0}, {-0.1, 0}, {-0.1, 1.1}, {30, 0}, {-0.1, 0}, {-0.1, 30}}) {
+    history = law.commit(at[0], at[1], history);
+    expect_finite_differences(law, history);
+    EXPECT_GE(law.dissipated(at[0], at[1], history), spent - 1e-14);
+    spent = law.dissipated(at[0], at[1], history);
+  }
+  EXPECT_NEAR(traction_at(law, {-1e-4, 0}, history)[0] / -1e-4 / law.contact_stiffness(), 1, 1e-3);
+  EXPECT_NEAR(traction_at(law, {0.3, 0}, history)[0], 0, 1e-12);
+  EXPECT_NEAR(traction_at(law, {-0.1, 0.3}, history)[1], 0, 1e-12);
+}
+
+// The work of the tractions along a straight path to complete separation.
+template <class Law>
+double separation_work(const Law& law, Point end, typename Law::History history = {}) {
+  const int steps = 20000;
+  double work = 0;
+  for (int i = 0; i < steps; ++i) {
+    const Point at{end[0] * (i + 0.5) / steps, end[1] * (i + 0.5) / steps};
+    const Point pull = traction_at(law, at, history);
+    work += (pull[0] * end[0] + pull[1] * end[1]) / steps;
+    history = law.commit(at[0], at[1], history);
+  }
+  EXPECT_NEAR(law.dissipated(end[0], end[1], history) / work, 1, 1e-5);
+  return work;
+}
+
+TEST(Sacado, AgreesWithFiniteDifferences) {
+  expect_finite_differences(coupled, {});
+  expect_finite_differences(Contact{{}, 7}, {});
+}
+
+TEST(Bilinear, OpensClosesAndShears) { open_close_and_shear(bilinear); }
+TEST(IrreversibleXuNeedleman, OpensClosesAndShears) { open_close_and_shear(irreversible); }
+
+TEST(XuNeedleman, HasItsStrengthsAndWorks) {
+  EXPECT_NEAR(traction_at(coupled, {0.5, 0})[0], 3 / (std::exp(1) * 0.5), 1e-12);
+  EXPECT_NEAR(traction_at(coupled, {0, 0.8 / std::sqrt(2)})[1],
+              std::sqrt(2 / std::exp(1)) * 2 / 0.8, 1e-12);
+  // After complete shear failure, the normal traction vanishes at r critical openings.
+  EXPECT_NEAR(traction_at(coupled, {0.3 * 0.5, 20})[0], 0, 1e-12);
+  EXPECT_NEAR(separation_work(coupled, {15, 0}), 3, 1e-5);
+  EXPECT_NEAR(separation_work(coupled, {0, 15}), 2, 1e-5);
+}
+
+TEST(IrreversibleXuNeedleman, FollowsTheEnvelopeAndUnloadsToTheOrigin) {
+  EXPECT_NEAR(separation_work(irreversible, {15, 0}), 3, 1e-5);
+  EXPECT_NEAR(separation_work(irreversible, {0, 15}), 2, 1e-5);
+  const Point envelope = traction_at(irreversible.envelope, {1.2, 0.6});
+  for (int i : {0, 1}) EXPECT_NEAR(traction_at(irreversible, {1.2, 0.6})[i], envelope[i], 1e-12);
+  EXPECT_NEAR(traction_at(irreversible, {0.4, 0}, irreversible.commit(1.2, 0, {}))[0],
+              traction_at(irreversible, {1.2, 0})[0] / 3, 1e-12);
+}
+
+TEST(Bilinear, HasItsStrengthsAndTheBenzeggaghKenaneToughness) {
+  EXPECT_NEAR(traction_at(bilinear, {1.0 / 20, 0})[0], 1, 1e-12);
+  EXPECT_NEAR(traction_at(bilinear, {0, 3 * bilinear.onset()}, {0, 1, 0})[1], 2, 1e-12);
+  for (const Point& end : {Point{5, 0}, {4, 4}, {0, 5}}) {
+    const double share = bilinear.shear_share({end[0], end[1]});
+    EXPECT_NEAR(separation_work(bilinear, end, {0, bilinear.mix(share), 0}), 1 + 2 * share * share,
+                1e-4);
+  }
+}
+
+TEST(XuNeedlemanKernels, AgreeWithSacado) {
+  std::vector<Point> openings = random_openings(3);
+  openings.insert(openings.end(), {{0, 0}, {900, 1}, {1, -900}, {-8, 0.1}});
+  const int count = static_cast<int>(openings.size());
+  const std::vector<double> lengths(count, 0.25);
+  const double law[] = {3, 2, 0.5, 0.8, 0.3};
+  for (const Kernels* build : supported_kernels()) {
+    std::vector<Point> forces(count);
+    std::vector<Tangent> tangents(count);
+    const double energy = build->xu_needleman_forces(law, count, lengths.data(), openings[0].data(),
+                                                     forces[0].data());
+    build->xu_needleman_tangents(law, count, lengths.data(), openings[0].data(), &tangents[0].nn);
+    const auto expect_close = [&](double found, double right) {
+      EXPECT_NEAR(found, 0.25 * right, 1e-12 * (1 + std::abs(right))) << build->name;
+    };
+    double sum = 0;
+    for (int s = 0; s < count; ++s) {
+      Point first;
+      sum += traction(coupled, openings[s].data(), {}, first.data());
+      const Tangent second = tangent(coupled, openings[s].data(), {});
+      for (int i : {0, 1}) expect_close(forces[s][i], first[i]);
+      expect_close(tangents[s].nn, second.nn);
+      expect_close(tangents[s].ns, second.ns);
+      expect_close(tangents[s].ss, second.ss);
+    }
+    expect_close(energy, sum);
+  }
+}
+
+}  // namespace
+}  // namespace delamx

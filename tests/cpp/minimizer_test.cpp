@@ -1,0 +1,107 @@
+// The condensed minimiser's states, judged on the full sparse problem.
+#include <gtest/gtest.h>
+
+#include <Eigen/SparseCholesky>
+
+#include "errors.hpp"
+#include "models.hpp"
+#include "solver/field.hpp"
+#include "solver/load_history.hpp"
+#include "solver/sparse_energy.hpp"
+
+namespace delamx {
+namespace {
+
+// Mirror-symmetric, on a symmetric mesh. The crack must pass the inclusion on one side.
+Model symmetric_beam() {
+  Model model = plain_beam();
+  model.inclusions = {hard_inclusion({0.8, 0}, 0.25, 90)};
+  model.displacements = ramp(0.04, 20);
+  return model;
+}
+
+TEST(NativeMinimizer, EndsEachStepInAMinimumOfTheFullProblem) {
+  const Discretization problem(symmetric_beam());
+  const Interface interface = problem.make_interface();
+  SparseEnergy energy(problem, interface);
+  Eigen::SimplicialLLT<SparseEnergy::Sparse> cholesky;
+  const LoadHistory history = solve_load_history(problem, true);
+  for (std::size_t i = 1; i < history.steps.size(); ++i) {
+    const Step& step = history.steps[i];
+    const Vector all = displacements(problem, step.bulk);
+    Eigen::VectorXd u(energy.unknowns() + 1);
+    for (int dof = 0; dof < problem.space.dof_count(); ++dof)
+      if (energy.position(dof) >= 0) u[energy.position(dof)] = all[dof];
+
+    const double total = step.elastic_energy + step.cohesive_energy;
+    EXPECT_NEAR(energy.value(u) / total, 1, 1e-7) << "step " << i;
+    const Eigen::VectorXd gradient = energy.gradient(u);
+    EXPECT_NEAR(gradient[energy.unknowns()] / step.reaction, 1, 1e-6) << "step " << i;
+    cholesky.compute(energy.hessian(u));
+    ASSERT_EQ(cholesky.info(), Eigen::Success) << "step " << i << " is a saddle";
+    const Eigen::VectorXd residual = gradient.head(energy.unknowns());
+    EXPECT_LT(residual.dot(cholesky.solve(residual)), 1e-7 * total) << "step " << i;
+  }
+
+  double above = 0, below = 0;
+  for (int s = 0; s < problem.spring_count(); ++s) {
+    const Spring& spring = problem.space.springs()[s];
+    if (spring.inclusion == 0)
+      (spring.position[1] > 0 ? above : below) += spring.length * history.steps.back().damage[s];
+  }
+  EXPECT_GT(std::abs(above - below), 0.5 * (above + below));
+}
+
+TEST(LoadHistory, EndsWhenTheCheckpointThrows) {
+  struct Stop {};
+  int calls = 0;
+  const auto stop = [&] {
+    if (++calls == 10) throw Stop{};
+  };
+  EXPECT_THROW(solve_load_history(Discretization(plain_beam()), false, stop), Stop);
+  EXPECT_EQ(calls, 10);
+}
+
+// Runs all of the native path, for the sanitizers above all.
+TEST(LoadHistory, BalancesEnergyWithEveryLawAndSpecimen) {
+  const CohesiveLaw laws[] = {paper_law, IrreversibleXuNeedleman{paper_law},
+                              Bilinear(2.718e-5, 4e-5, 0.08, 0.1, 2, 5000)};
+  for (const CohesiveLaw& law : laws)
+    for (auto kind : {SpecimenKind::free_dcb, SpecimenKind::enf, SpecimenKind::mmb}) {
+      Model model = plain_beam();
+      model.specimen = {kind, 15, 1.3, 5.5, 8, model.specimen.material, law, true};
+      model.inclusions = {hard_inclusion({0.8, 0}, 0.25, 30), hard_inclusion({1.4, 0.4}, 0.2, 0)};
+      model.inclusions[0].filling->interface = law;
+      model.inclusions[1].filling.reset();
+      model.displacements = ramp(0.06, 60);
+      const std::vector<Step> steps = solve_load_history(Discretization(model), false).steps;
+      double work = 0;
+      for (std::size_t i = 1; i < steps.size(); ++i) {
+        work += 0.001 * (steps[i - 1].reaction + steps[i].reaction) / 2;
+        const double kept = (steps[i].elastic_energy + steps[i].cohesive_energy) / work;
+        // A snap loses energy. Nothing may make any.
+        EXPECT_LT(kept, 1.01);
+        EXPECT_GT(kept, i < 8 ? 0.995 : 0.3);
+      }
+      EXPECT_GT(steps.back().crack_length, 6);
+    }
+}
+
+TEST(Ipopt, AgreesWithTheNativeMinimizer) {
+  Model model = plain_beam();
+  model.displacements = ramp(0.025, 5);
+  const LoadHistory native = solve_load_history(Discretization(model), false);
+  model.solver.method = Method::ipopt;
+  const LoadHistory ipopt = solve_load_history(Discretization(model), false);
+  for (std::size_t i = 1; i < native.steps.size(); ++i)
+    EXPECT_NEAR(ipopt.steps[i].reaction / native.steps[i].reaction, 1, 1e-4);
+}
+
+TEST(Discretization, RefusesAHugeMeshAtOnce) {
+  Model model = plain_beam();
+  model.mesh.size = 1e-9;
+  EXPECT_THROW(Discretization{model}, InputError);
+}
+
+}  // namespace
+}  // namespace delamx

@@ -1,0 +1,99 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <random>
+
+#include "discretization/basis.hpp"
+#include "discretization/enriched_space.hpp"
+#include "models.hpp"
+
+namespace delamx {
+namespace {
+
+template <class Function>
+double integrate(const EnrichedSpace& space, int region, Function f) {
+  const GaussRule& rule = gauss_rule(cut_points);
+  double sum = 0;
+  for (std::size_t c = 0; c < space.mesh().cells.size(); ++c) {
+    const Box& box = space.mesh().cells[c].box;
+    for (const Patch& patch : space.patches(static_cast<int>(c)))
+      for (std::size_t q = 0; patch.region == region && q < patch.weights.size(); ++q)
+        sum += patch.weights[q] * box.extent(0) * box.extent(1) / 4 *
+               f(box.center(0) + 0.5 * box.extent(0) * rule.points[q % cut_points],
+                 box.center(1) + 0.5 * box.extent(1) * rule.points[q / cut_points]);
+  }
+  return sum;
+}
+
+// Seeded ellipses that cross the mid-plane or not, on shifted meshes.
+std::vector<Model> random_ellipses() {
+  std::mt19937 random(1);
+  const auto between = [&](double low, double high) {
+    return low + (high - low) * random() / 0x1p32;
+  };
+  std::vector<Model> models;
+  for (int i = 0; i < 20; ++i) {
+    Model& model = models.emplace_back(plain_beam());
+    model.inclusions = {
+        hard_inclusion({between(-1, 3), between(-0.5, 0.5)}, between(0.15, 0.4), between(0, 180))};
+    model.mesh.shift = {between(-1, 1), between(-1, 1)};
+  }
+  return models;
+}
+
+TEST(CutQuadrature, GivesAreasAndMomentsOfEllipses) {
+  for (const Model& model : random_ellipses()) {
+    const EnrichedSpace space(model);
+    const Ellipse& shape = model.inclusions[0].shape;
+    const auto [a, b] = shape.radii();
+    const auto one = [](double, double) { return 1.0; };
+    const auto polar = [&](double x, double y) {
+      return std::pow(x - shape.center()[0], 2) + std::pow(y - shape.center()[1], 2);
+    };
+    const double area = pi * a * b;
+    EXPECT_NEAR(integrate(space, first_inclusion, one) / area, 1, 1e-10);
+    EXPECT_NEAR(integrate(space, first_inclusion, polar) / area, (a * a + b * b) / 4, 1e-10);
+    EXPECT_NEAR(integrate(space, upper_arm, one) + integrate(space, lower_arm, one),
+                15 * 2.6 - area, 1e-10);
+  }
+}
+
+TEST(CutQuadrature, SharesACircleBetweenTheArms) {
+  const double radius = 0.15, height = 0.06;
+  Model model = plain_beam();
+  model.inclusions = {hard_inclusion({1.03, height}, radius, 0)};
+  const double below = radius * radius * std::acos(height / radius) -
+                       height * std::sqrt(radius * radius - height * height);
+  EXPECT_NEAR(integrate(EnrichedSpace(model), lower_arm, [](double, double) { return 1.0; }),
+              15 * 1.3 - below, 1e-11);
+}
+
+TEST(InterfaceQuadrature, ConvergesToThePerimeter) {
+  for (Model model : random_ellipses()) {
+    const auto [a, b] = model.inclusions[0].shape.radii();
+    const double perimeter = 4 * a * std::comp_ellint_2(std::sqrt(1 - b * b / (a * a)));
+    for (const auto& [levels, tolerance] : {std::pair{0, 1e-3}, std::pair{3, 1e-6}}) {
+      model.inclusions[0].extra_levels = levels;
+      double length = 0;
+      for (const Spring& spring : place_springs(model, make_background_mesh(model)))
+        length += spring.inclusion == 0 ? spring.length : 0;
+      EXPECT_NEAR(length / perimeter, 1, tolerance);
+    }
+  }
+}
+
+TEST(InterfaceQuadrature, CoversTheMidPlaneOnceAndStopsAtInclusions) {
+  for (double shift : {0.0, 1e-12, 1e-6, 0.4}) {
+    Model model = plain_beam();
+    model.inclusions = {hard_inclusion({1, 0}, 0.25, 0)};
+    model.mesh.shift = {shift, -shift};
+    double length = 0, advance = 0;
+    for (const Spring& spring : place_springs(model, make_background_mesh(model)))
+      if (spring.inclusion < 0) length += spring.length, advance += spring.advance;
+    EXPECT_NEAR(length, 9.5 - 0.5, 1e-9);
+    EXPECT_NEAR(advance, 9.5, 1e-9);
+  }
+}
+
+}  // namespace
+}  // namespace delamx
