@@ -33,6 +33,8 @@ class _Band:
             lower, upper = (np.broadcast_to(side, value.shape) for side in (self.lower, self.upper))
         except ValueError:
             raise StudyError("a constraint's limits do not match its number of values") from None
+        if not (lower <= upper).all():
+            raise StudyError("a constraint's limits must be numbers, the lower one first")
         equal = lower == upper
         above, below = np.isfinite(lower) & ~equal, np.isfinite(upper) & ~equal
         inequalities = np.concatenate([value[above] - lower[above], upper[below] - value[below]])

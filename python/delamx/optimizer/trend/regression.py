@@ -61,7 +61,8 @@ def fit_trend(samples: Samples, sigma: Floats, memory: Memory) -> Fit:
     distance = np.sqrt((points**2).mean(axis=1))
     values = weighting.tame_distant(samples.values, distance, len(sigma))
     relevance = weighting.relevance(distance)
-    weights = relevance * weighting.precision(distance, memory.log_variance)
+    doubled = weighting.doublings(distance, len(sigma))
+    weights = relevance * weighting.precision(doubled, memory.log_variance)
 
     basis = Basis(offsets, sigma)
     ridge = Ridge(
@@ -82,7 +83,7 @@ def fit_trend(samples: Samples, sigma: Floats, memory: Memory) -> Fit:
     leverage = np.minimum(ridge.freedom * weights / weights.sum(), _MAX_LEVERAGE)
     squares = (residuals / (1 - leverage)) ** 2
     variance = float(np.average(squares, weights=weights)) + 1e-100
-    growth = weighting.log_variance_by_shell(distance, squares, variance)
+    growth = weighting.log_variance_by_shell(doubled, squares, variance)
 
     nearness = weighting.nearness(distance)
     correction = _local_correction(points, residuals, nearness, sigma)

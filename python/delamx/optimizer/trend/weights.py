@@ -9,9 +9,10 @@ from scipy.optimize import isotonic_regression
 
 from delamx.optimizer.checks import Floats
 
-SHELLS = np.arange(0.0, 4.1, 0.5)  # log2 of the distance
+SHELLS = np.arange(0.0, 4.1, 0.5)  # doublings of the distance beyond the current scatter
 _HALF_WEIGHT_DISTANCE = 2.0
 _PRIOR_COUNT = 10.0
+_MAX_GROWTH = 6.0  # of the log variance, for each doubling
 _MAX_SPREADS = 100.0
 
 
@@ -30,21 +31,27 @@ def relevance(distance: Floats) -> Floats:
     return share / float(share.max())
 
 
-def precision(distance: Floats, log_variance: Floats) -> Floats:
+def doublings(distance: Floats, dimension: int) -> Floats:
+    """Zero within the current scatter. Those samples define the goal, however badly they fit."""
+    return np.log2(np.maximum(distance / (1 + (2 / dimension) ** 0.5), 1.0))
+
+
+def precision(doubled: Floats, log_variance: Floats) -> Floats:
     """Discounts the distances at which the last trend fitted badly."""
-    logarithm = np.interp(np.log2(np.maximum(distance, 1.0)), SHELLS, log_variance)
+    logarithm = np.interp(doubled, SHELLS, log_variance)
     discount: Floats = np.exp(logarithm.min() - logarithm)
     return discount
 
 
-def log_variance_by_shell(distance: Floats, squares: Floats, typical: float) -> Floats:
+def log_variance_by_shell(doubled: Floats, squares: Floats, typical: float) -> Floats:
     """The growth of the squared errors with distance, relative to the innermost shell."""
-    shell = abs(np.log2(np.maximum(distance, 1.0))[:, None] - SHELLS).argmin(axis=1)
+    shell = abs(doubled[:, None] - SHELLS).argmin(axis=1)
     sizes = np.bincount(shell, minlength=len(SHELLS))
     sums = np.bincount(shell, squares, len(SHELLS))
     pooled = (sums + _PRIOR_COUNT * typical) / (sizes + _PRIOR_COUNT)
     variance = isotonic_regression(pooled, weights=sizes + 1e-3).x
-    growth: Floats = np.log(variance / variance[0])
+    # Discounted samples fit worse and are discounted further, so the growth needs a cap.
+    growth: Floats = np.minimum(np.log(variance / variance[0]), _MAX_GROWTH * SHELLS)
     return growth
 
 

@@ -1,0 +1,32 @@
+import pytest
+
+from delamx.optimizer import Optimizer
+
+
+def _finish(optimizer, function):
+    while not optimizer.done:
+        designs = optimizer.ask()
+        optimizer.tell(designs, [function(design) for design in designs])
+    return optimizer
+
+
+@pytest.fixture
+def finish():
+    """Spends an optimiser's budget on a function of one design."""
+    return _finish
+
+
+@pytest.fixture
+def search():
+    """A short, seeded search; returns the optimiser."""
+
+    def search(function, bounds, sigma, **options):
+        options = {"iterations": 30, "seed": 0, "sobol_points": 1024} | options
+        return _finish(Optimizer(bounds, sigma, **options), function)
+
+    return search
+
+
+@pytest.fixture(params=["trend", "paper"])
+def method(request):
+    return request.param
