@@ -38,6 +38,20 @@ def test_another_thread_runs_meanwhile_and_can_interrupt(method):
         signal.signal(signal.SIGINT, previous)
 
 
+def test_a_law_whose_energy_has_no_lower_bound_is_named_as_the_cause(beam):
+    with (
+        pytest.warns(UserWarning, match="repel"),
+        pytest.raises(delamx.SolverError, match=r"load step .* likely cause.*bilinear"),
+    ):
+        beam(
+            specimen__kind="enf",
+            specimen__far_end=None,
+            interfaces__glue__shear_work=1e-4,
+            loading__displacement=0.2,
+            solver__max_iterations=200,
+        )
+
+
 def test_a_coarse_mesh_is_warned_of(beam):
     with pytest.warns(UserWarning, match="mesh.size = 0.5 is too coarse"):
         beam(mesh__size=0.5, loading__steps=2)

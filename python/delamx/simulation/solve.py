@@ -1,23 +1,49 @@
 """Runs one model through its load history."""
 
+import warnings
+
 import numpy as np
 
+from delamx.errors import SolverError
 from delamx.simulation.core import discretize
 from delamx.simulation.fields import InterfaceStates
-from delamx.simulation.model import Model
+from delamx.simulation.model import Model, XuNeedleman
 from delamx.simulation.resolution import plan_mesh, warn_if_coarse
 from delamx.simulation.results import Simulation, Statistics
 
 # Interface points times steps. Each takes 80 bytes at the peak.
 _MAX_KEPT_STATES = 20_000_000
 
+_REPELLING = (
+    "with these works and this coupling, Xu-Needleman faces that have slid repel each other, and "
+    "if they heal they can overlap without limit. For shear_work above normal_work, use "
+    'law = "bilinear"'
+)
+
+
+def _faces_repel(model: Model) -> bool:
+    """After complete sliding, the law's normal stiffness has the sign of (1 - q) / (1 - r)."""
+    laws = {model.specimen.interface, *(inclusion.interface for inclusion in model.inclusions)}
+    return any(
+        isinstance(law, XuNeedleman) and (law.normal_work - law.shear_work) * (1 - law.coupling) < 0
+        for law in laws
+    )
+
 
 def simulate(model: Model, keep_fields: bool = True) -> Simulation:
     """Raises SolverError rather than return an unconverged result."""
     warn_if_coarse(model)
+    repelling = _faces_repel(model)
+    if repelling:
+        warnings.warn(_REPELLING, stacklevel=2)
     problem = discretize(model)
     keep_fields &= problem.spring_count * len(model.displacements) <= _MAX_KEPT_STATES
-    solved = problem.solve(keep_fields)
+    try:
+        solved = problem.solve(keep_fields)
+    except SolverError as error:
+        if repelling:
+            raise SolverError(f"{error}. The likely cause: {_REPELLING}") from None
+        raise
     reaction, elastic, cohesive, dissipated, crack_length = solved["curves"].T
     width = model.specimen.width
     return Simulation(
