@@ -57,6 +57,13 @@ def test_a_coarse_mesh_is_warned_of(beam):
         beam(mesh__size=0.5, loading__steps=2)
 
 
+def test_steps_that_miss_the_peak_are_warned_of(beam, recwarn):
+    beam(loading__steps=40)
+    assert not recwarn
+    with pytest.warns(UserWarning, match="raise loading.steps"):
+        beam(loading__steps=2)
+
+
 def test_convergence_refines_mesh_and_steps_towards_one_value():
     rows = delamx.load("paper-plain", {"loading.steps": 25}).convergence()
     first, *_, finest = rows

@@ -30,6 +30,17 @@ def _faces_repel(model: Model) -> bool:
     )
 
 
+def _warn_if_steps_are_coarse(simulation: Simulation) -> None:
+    """No specimen takes up more energy than it is given, so the steps have missed a peak."""
+    taken_up = simulation.elastic_energy[-1] + simulation.cohesive_energy[-1]
+    if taken_up - simulation.work > 0.02 * simulation.elastic_energy.max() + 0.01 * taken_up:
+        warnings.warn(
+            "the load steps are too coarse to follow the load curve, so the work and the peak load "
+            "are too low: raise loading.steps",
+            stacklevel=3,
+        )
+
+
 def simulate(model: Model, keep_fields: bool = True) -> Simulation:
     """Raises SolverError rather than return an unconverged result."""
     warn_if_coarse(model)
@@ -46,7 +57,7 @@ def simulate(model: Model, keep_fields: bool = True) -> Simulation:
         raise
     reaction, elastic, cohesive, dissipated, crack_length = solved["curves"].T
     width = model.specimen.width
-    return Simulation(
+    simulation = Simulation(
         model=model,
         displacement=np.array(model.displacements, dtype=float),
         load=reaction * (width / 2 if model.specimen.kind == "dcb" else width),
@@ -68,3 +79,5 @@ def simulate(model: Model, keep_fields: bool = True) -> Simulation:
         if keep_fields
         else None,
     )
+    _warn_if_steps_are_coarse(simulation)
+    return simulation
