@@ -125,7 +125,8 @@ def test_a_risk_measure_leaves_a_rough_valley_that_the_mean_prefers(search):
 
     options = {"x0": [-0.5], "iterations": 40}
     assert search(valleys, [(-1, 1)], 0.05, **options).result().x[0] < -0.3
-    assert search(valleys, [(-1, 1)], 0.05, risk="mean-std", **options).result().x[0] > 0.3
+    options |= {"risk": "mean-std", "risk_weight": 2}
+    assert search(valleys, [(-1, 1)], 0.05, **options).result().x[0] > 0.3
 
 
 def test_an_undesigned_variable_keeps_its_own_distribution_throughout(method):

@@ -70,3 +70,16 @@ def test_the_scan_along_a_variable_sees_the_same_smoothed_trend(trend):
     np.testing.assert_allclose(
         np.diff(trend.smoothed_along(offset, 2, positions, SIGMA)), np.diff(line), atol=1e-10
     )
+
+
+def test_samples_beyond_the_wide_models_share_still_sharpen_the_slope():
+    """The wide model takes 4,096 of them. Errors are in standard errors of a fit to all."""
+    count, slope = 100_000, np.array([0.3, -0.2, 0.1, 0.0, 0.5])
+    rng = np.random.default_rng(0)
+    offsets = SIGMA * rng.standard_normal((count, 5))
+    samples = Samples(offsets, (offsets / SIGMA) @ slope + rng.standard_normal(count))
+    fit = fit_trend(samples, SIGMA, Memory.from_json({}, 5))
+    assert len(fit.offsets) == len(fit.residuals) == 4096
+    errors = (fit.trend.expand(np.zeros(5), SIGMA).gradient * SIGMA - slope) * count**0.5
+    assert abs(errors).max() < 3
+    assert fit.slope_error * count**0.5 == pytest.approx(1, abs=0.3)

@@ -12,6 +12,7 @@ from delamx.optimizer.risk import Expansion
 from delamx.optimizer.space import Box
 
 _NEGLIGIBLE = 1e-3  # a step, in sigmas, that is not worth another pass over the Sobol points
+_ATTEMPTS = 4
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,12 @@ def _minimize_model(model: Expansion, region: Region, offset: Floats, radius: Fl
         }
     else:
         solver = {"method": "L-BFGS-B", "options": {"ftol": 1e-15, "gtol": 1e-10}}
-    result = minimize(quadratic, np.zeros_like(offset), jac=True, bounds=bounds, **solver)
-    step: Floats = np.clip(result.x, bounds.lb, bounds.ub) * radius
-    return step
+    step = np.zeros_like(offset)
+    # Where the curvature is negative, L-BFGS-B can stall on a slope. A fresh start frees it.
+    for _ in range(1 if region.constraints else _ATTEMPTS):
+        step = minimize(quadratic, step, jac=True, bounds=bounds, **solver).x
+        step = np.clip(step, bounds.lb, bounds.ub)
+        downhill = np.clip(step - quadratic(step)[1], bounds.lb, bounds.ub) - step
+        if abs(downhill).max() < 1e-6:
+            break
+    return step * radius

@@ -1,9 +1,10 @@
-"""Fits the trend: a wide model of all samples, then a correction from the nearest ones."""
+"""Fits the trend: a wide model of samples near and far, then a correction from the nearest ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from delamx.optimizer.checks import Floats
 from delamx.optimizer.method import Samples
@@ -17,6 +18,8 @@ from delamx.optimizer.trend.terms import Cliffs, Quadratic, Trend
 
 _FIRST_PENALTY = 0.1
 _MAX_LEVERAGE = 0.8
+# The wide model takes the larger number, which is all the samples of the default budget.
+_WIDE_SAMPLES, _WIDE_SAMPLES_PER_VARIABLE = 4096, 320
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,10 @@ class Memory:
 
 @dataclass(frozen=True)
 class Fit:
+    """The trend, and the samples that its wide model was fitted to."""
+
     trend: Trend
+    offsets: Floats
     residuals: Floats
     nearness: Floats
     slope_error: float  # roughly the standard error of the trend's change over one current sigma
@@ -60,6 +66,37 @@ def fit_trend(samples: Samples, sigma: Floats, memory: Memory) -> Fit:
     points = offsets / sigma
     distance = np.sqrt((points**2).mean(axis=1))
     values = weighting.tame_distant(samples.values, distance, len(sigma))
+    kept = _thinned(*offsets.shape)
+    wide, slope_error, memory = _fit_wide(
+        Samples(offsets[kept], values[kept]), distance[kept], sigma, memory
+    )
+    residuals = values - wide(offsets)
+    nearness = weighting.nearness(distance)
+    correction = _local_correction(points, residuals, nearness, sigma)
+    return Fit(
+        trend=replace(wide, quadratic=Quadratic(wide.quadratic.at_origin + correction.at_origin)),
+        offsets=offsets[kept],
+        residuals=residuals[kept] - correction(offsets[kept]),
+        nearness=nearness[kept],
+        slope_error=slope_error * (len(kept) / len(offsets)) ** 0.5,
+        memory=memory,
+    )
+
+
+def _thinned(count: int, dimension: int) -> NDArray[np.intp]:
+    """Evenly spaced rows, which bound the cost of an iteration in a long run.
+
+    The local correction is cheap and sees every sample, so the noise still averages out.
+    """
+    most = min(count, max(_WIDE_SAMPLES, _WIDE_SAMPLES_PER_VARIABLE * dimension))
+    return np.arange(most) * count // most
+
+
+def _fit_wide(
+    samples: Samples, distance: Floats, sigma: Floats, memory: Memory
+) -> tuple[Trend, float, Memory]:
+    """The model, the error of its slope, and what the next fit starts from."""
+    offsets, values = samples.offsets, samples.values
     relevance = weighting.relevance(distance)
     doubled = weighting.doublings(distance, len(sigma))
     weights = relevance * weighting.precision(doubled, memory.log_variance)
@@ -70,7 +107,8 @@ def fit_trend(samples: Samples, sigma: Floats, memory: Memory) -> Fit:
     )
     hints = _likely_normals(basis, ridge, values, sigma)
     to_points = np.append(sigma, 1.0)
-    planes, heights = CliffFinder(points, values, ridge).update(memory.planes * to_points, hints)
+    finder = CliffFinder(offsets / sigma, values, ridge)
+    planes, heights = finder.update(memory.planes * to_points, hints)
     planes = planes / to_points
     cliffs = Cliffs(heights, planes[:, :-1], planes[:, -1])
 
@@ -84,15 +122,10 @@ def fit_trend(samples: Samples, sigma: Floats, memory: Memory) -> Fit:
     squares = (residuals / (1 - leverage)) ** 2
     variance = float(np.average(squares, weights=weights)) + 1e-100
     growth = weighting.log_variance_by_shell(doubled, squares, variance)
-
-    nearness = weighting.nearness(distance)
-    correction = _local_correction(points, residuals, nearness, sigma)
-    return Fit(
-        trend=Trend(Quadratic(quadratic.at_origin + correction.at_origin), profiles, cliffs),
-        residuals=residuals - correction(offsets),
-        nearness=nearness,
-        slope_error=float(np.sqrt(variance / weights.sum())),
-        memory=Memory(np.log(ridge.penalties), (memory.log_variance + growth) / 2, planes),
+    return (
+        Trend(quadratic, profiles, cliffs),
+        float(np.sqrt(variance / weights.sum())),
+        Memory(np.log(ridge.penalties), (memory.log_variance + growth) / 2, planes),
     )
 
 

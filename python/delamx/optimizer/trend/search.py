@@ -17,7 +17,7 @@ from delamx.optimizer.trend.schedule import safeguard
 from delamx.optimizer.trend.surrogate import Surrogate
 
 TRUST_REGION_STEPS = 3
-CAUTION = 0.8  # standard errors, times the root of the dimension
+CAUTION = 1.0  # the price of a long move, in standard errors of the slope
 # Shares of the budget in which half of each batch covers the box, and the design may jump.
 SURVEY_UNTIL, JUMP_UNTIL = 0.12, 0.2
 _RIVALS = 4
@@ -63,8 +63,8 @@ class TrendMethod:
     ) -> tuple[Position, float]:
         box, sigma = self.problem.box, position.sigma
         fit = fit_trend(samples, sigma, Memory.from_json(position.memory, box.dimension))
-        surrogate = Surrogate(self.problem, fit, samples.offsets, sigma)
-        reluctance = _Reluctance(CAUTION * box.dimension**0.5 * fit.slope_error, sigma)
+        surrogate = Surrogate(self.problem, fit, sigma)
+        reluctance = _Reluctance(CAUTION * fit.slope_error, sigma)
         region = Region.around(position.center, position.limits, box, self.problem.constraints)
 
         offset = self._solve_subproblem(surrogate, reluctance, region)

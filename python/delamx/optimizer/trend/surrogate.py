@@ -16,12 +16,12 @@ _MAX_VALIDATED = 1024
 
 
 class Surrogate:
-    def __init__(self, problem: Problem, fit: Fit, offsets: Floats, sigma: Floats) -> None:
+    def __init__(self, problem: Problem, fit: Fit, sigma: Floats) -> None:
         self._risk, self._trend, self._sigma = problem.risk, fit.trend, sigma
         self._normals = sobol_normals(len(sigma), min(problem.sobol_points, MAX_SOBOL_POINTS))
         self._periods = problem.box.periods / sigma
-        nearest_first = np.argsort(((offsets / sigma) ** 2).sum(axis=1), kind="stable")
-        self._sites = offsets[nearest_first] / sigma
+        nearest_first = np.argsort(((fit.offsets / sigma) ** 2).sum(axis=1), kind="stable")
+        self._sites = fit.offsets[nearest_first] / sigma
         self._residuals = fit.residuals[nearest_first]
         self._share = self._predictable_share(min(int(fit.nearness.sum()), _MAX_VALIDATED))
 
