@@ -1,7 +1,8 @@
 """Each contender gets a problem, a number of evaluations and a seed, and returns its design.
 
 The peers minimise plain functions. They are given the robust goal as a noisy one: the mean of the
-function at one or more random perturbations of their design, each counted as an evaluation.
+function at several random perturbations of their design, each counted as an evaluation. The
+repeats and generations are the best of a few tried on other seeds than the benchmark's.
 """
 
 import warnings
@@ -51,18 +52,19 @@ def ours(evaluate: Evaluator, seed: int, method: str) -> np.ndarray:
     return optimizer.result().x
 
 
-def cma_es(evaluate: Evaluator, seed: int, generations: int = 75) -> np.ndarray:
-    """A large population averages the noise. The answer is the distribution's mean."""
+def cma_es(evaluate: Evaluator, seed: int, repeats: int = 3) -> np.ndarray:
+    """The population grows with the root of the dimension. The answer is its mean."""
     import cma
 
     low, high = evaluate.problem.bounds.T
-    options = {"popsize": evaluate.left // generations, "seed": seed + 1, "verbose": -9}
+    generations = round(17.5 * len(low) ** 0.5)
+    options = {"popsize": evaluate.left // (generations * repeats), "seed": seed + 1, "verbose": -9}
     if not evaluate.problem.periodic:
         options["bounds"] = [low, high]
     strategy = cma.CMAEvolutionStrategy((low + high) / 2, (high - low).max() / 4, options)
-    while evaluate.left >= strategy.popsize:
+    while evaluate.left >= strategy.popsize * repeats:
         designs = strategy.ask()
-        strategy.tell(designs, [evaluate.perturbed(design, 1) for design in designs])
+        strategy.tell(designs, [evaluate.perturbed(design, repeats) for design in designs])
     return np.array(strategy.result.xfavorite)
 
 
@@ -86,7 +88,7 @@ def tpe(evaluate: Evaluator, seed: int, trials: int = 151) -> np.ndarray:
     return np.median(np.array(designs)[np.argsort(values)[:10]], axis=0)
 
 
-def ngopt(evaluate: Evaluator, seed: int, repeats: int = 1) -> np.ndarray:
+def ngopt(evaluate: Evaluator, seed: int, repeats: int = 4) -> np.ndarray:
     """Nevergrad's wizard, told that the function is noisy, with its own recommendation."""
     import nevergrad
 

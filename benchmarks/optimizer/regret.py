@@ -28,8 +28,8 @@ Case = tuple[str, int, str, int]  # family, dimension, contender, seed
 
 def affordable_seeds(contender: str, d: int) -> int:
     if contender == "NGOpt":
-        return {2: 5, 6: 3, 12: 1, 24: 0}[d]
-    return 3 if d == 24 else SEEDS
+        return {2: SEEDS, 6: 3, 12: 3, 24: 1}[d]
+    return 2 if d == 24 else SEEDS
 
 
 def cases(options: argparse.Namespace) -> Iterator[Case]:

@@ -33,7 +33,8 @@ def relevance(distance: Floats) -> Floats:
 
 def doublings(distance: Floats, dimension: int) -> Floats:
     """Zero within the current scatter. Those samples define the goal, however badly they fit."""
-    return np.log2(np.maximum(distance / (1 + (2 / dimension) ** 0.5), 1.0))
+    doubled: Floats = np.log2(np.maximum(distance / (1 + (2 / dimension) ** 0.5), 1.0))
+    return doubled
 
 
 def precision(doubled: Floats, log_variance: Floats) -> Floats:
