@@ -1,4 +1,4 @@
-"""Uses a fresh installation, in an empty folder. Run by `check`, with the route and the checkout."""
+"""Uses a fresh installation in an empty folder. `check` passes the route and the checkout."""
 
 import json
 import math
