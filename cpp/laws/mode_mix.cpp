@@ -41,8 +41,12 @@ class CurveView {
     double change = 0;
     for (int i = begin; i < end; ++i) {
       const double before = law_.toughness(history(i).mix);
-      history(i).mix += relaxation_ * (mix - history(i).mix);
-      change = std::max(change, std::abs(law_.toughness(history(i).mix) / before - 1));
+      const double moved = history(i).mix + relaxation_ * (mix - history(i).mix);
+      const double after = law_.toughness(moved);
+      // A spring that is broken either way has spent the toughness under which it broke.
+      if (law_.stretch(opening(i), std::max(before, after)) >= 1) continue;
+      history(i).mix = moved;
+      change = std::max(change, std::abs(after / before - 1));
     }
     return change;
   }

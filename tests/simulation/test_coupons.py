@@ -1,5 +1,7 @@
 """The standard tests, against Krueger's benchmarks (docs/validation.md) and fracture mechanics."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -127,3 +129,12 @@ def test_each_specimen_carries_inclusions_and_voids(shipped, name):
     assert 0.95 * plain.load[1] < simulation.load[1] < plain.load[1]
     assert simulation.crack_length[-1] > plain.model.specimen.precrack + 8
     assert np.diff(simulation.dissipated_energy).min() >= 0
+
+
+@pytest.mark.parametrize("design", [(3.912, 0.519), (2.71, 0.502), (4.292, 0.429)], ids=str)
+def test_an_inclusion_that_snaps_loose_is_charged_only_what_broke_it(design):
+    """Afterwards it slides, which must not bill its faces for the toughness of mode II."""
+    run = delamx.load(Path(__file__).parents[2] / "examples/coupon/tows.toml").simulate(design)
+    taken_up = np.diff(run.elastic_energy + run.cohesive_energy)
+    most_given = 2 * np.maximum(run.load[1:], run.load[:-1]) * np.diff(run.displacement)
+    assert (taken_up < 1.02 * most_given).all()
