@@ -1,4 +1,4 @@
-"""Runs the examples of the pages on commands, Python, runs and clusters."""
+"""Runs the examples of the README and the manual."""
 
 import os
 import re
@@ -25,10 +25,34 @@ def test_python_examples(page, tmp_path):
     subprocess.run([sys.executable, "-c", examples(page, "python")], cwd=tmp_path, check=True)
 
 
-def test_shell_examples(tmp_path):
+def test_the_readme_with_a_shorter_search(tmp_path):
+    script = examples("../README.md", "python")
+    short = script.replace("iterations=30", "iterations=1, assess_samples=2")
+    assert short != script
+    subprocess.run([sys.executable, "-c", short], cwd=tmp_path, check=True)
+    assert delamx.open_run(tmp_path / "runs" / "d2").gain > 0
+
+
+def shell(script, folder):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    script = examples("commands.md", "sh")
-    subprocess.run(["sh", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
+    subprocess.run(["sh", "-ec", script], cwd=folder, env=os.environ | {"PATH": path}, check=True)
+
+
+def test_the_tutorial_with_a_shorter_search(tmp_path):
+    (tmp_path / "examples").symlink_to(DOCS.parent / "examples")
+    shell(examples("tutorial.md", "sh"), tmp_path)
+    study = delamx.load(tmp_path / "examples" / "coupon" / "tows.toml")
+    assert study.optimize(iterations=2, assess_samples=4).gain > 0.1
+
+
+def test_links_lead_somewhere():
+    for page in [DOCS.parent / "README.md", *DOCS.glob("*.md")]:
+        targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
+        assert [link for link in targets if not (page.parent / link).exists()] == [], page
+
+
+def test_shell_examples(tmp_path):
+    shell(examples("commands.md", "sh"), tmp_path)
     assert delamx.open_run(tmp_path / "runs" / "beam").assessment.samples == 4
 
 
