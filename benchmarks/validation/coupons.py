@@ -52,17 +52,15 @@ def main():
         run = runs[name]
         stiffness = run.load[1] / run.displacement[1] * displacement / load
         branch = [f"{np.interp(d, run.displacement, run.load) / p - 1:+.1%}" for d, p in growth]
-        print(
-            f"| `{name}` | {stiffness - 1:+.1%} | {run.peak_load / load - 1:+.1%} | {', '.join(branch)} |"
-        )
+        peak = run.peak_load / load
+        print(f"| `{name}` | {stiffness - 1:+.1%} | {peak - 1:+.1%} | {', '.join(branch)} |")
     print("\n| Study | Measured | Their model | Beam theory | delamx | Against the test |")
     print("|---" * 6 + "|")
     for name, (measured, theirs) in PEEK.items():
         specimen, peak = runs[name].model.specimen, runs[name].peak_load
         theory = critical_load(specimen, specimen.precrack)
-        print(
-            f"| `{name}` | {measured} | {theirs} | {theory:.1f} | {peak:.1f} | {peak / measured - 1:+.1%} |"
-        )
+        ours = f"{peak:.1f} | {peak / measured - 1:+.1%}"
+        print(f"| `{name}` | {measured} | {theirs} | {theory:.1f} | {ours} |")
 
     figure, axes = plt.subplots(3, 3, figsize=(10, 8), layout="constrained")
     for ax, (name, run) in zip(axes.flat, runs.items(), strict=True):

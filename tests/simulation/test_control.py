@@ -11,6 +11,7 @@ import delamx
 ENDLESS = {"loading.steps": 100_000, "mesh.size": 0.04}
 
 
+@pytest.mark.filterwarnings("ignore:the load steps are too coarse")
 def test_a_step_that_does_not_converge_is_subdivided(beam):
     hurried = beam(loading__steps=4, solver__max_iterations=12)
     assert hurried.statistics.subdivisions > 0
@@ -54,7 +55,7 @@ def test_a_law_whose_energy_has_no_lower_bound_is_named_as_the_cause(beam):
 
 def test_a_coarse_mesh_is_warned_of(beam):
     with pytest.warns(UserWarning, match="mesh.size = 0.5 is too coarse"):
-        beam(mesh__size=0.5, loading__steps=2)
+        beam(mesh__size=0.5)
 
 
 def test_steps_that_miss_the_peak_are_warned_of(beam, recwarn):
