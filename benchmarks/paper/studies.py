@@ -1,0 +1,123 @@
+"""The paper's studies. Each keeps its results in a folder, and goes on from what it finds there."""
+
+import json
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+import delamx
+
+PERIOD = 180
+SIGMAS = (5, 10, 15)
+STUDIES = ("paper-d2", "paper-d6", "paper-d12")
+METHODS = ("paper", "trend")
+VARIANTS = {
+    "as optimised": {},
+    "cells halved": {"mesh.size": 0.0621},
+    "irreversible": {"interfaces.glue.irreversible": True},
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    folder: Path
+    workers: int | None
+    spacing: int  # of the landscape, in degrees
+    repeats: int  # of each optimisation on the landscape
+    sobol_points: int  # in those
+    seeds: int  # of each optimisation with the solver
+    variant_samples: int
+
+    def sweep(self, study, name, designs):
+        run = study.sweep(self.folder / name, designs=designs, workers=self.workers, progress=True)
+        if run.failures:
+            raise delamx.SolverError(f"{name}: {next(iter(run.failures.values()))}")
+        return run
+
+
+def landscape(plan):
+    """The work by theta1 and theta2. Half of it is the mirror image of the other half."""
+    cells = PERIOD // plan.spacing
+    pairs = np.array(
+        [p for p in product(range(cells), repeat=2) if p <= (-p[0] % cells, -p[1] % cells)]
+    )
+    study = delamx.load("paper-landscape")
+    run = plan.sweep(study, f"landscape-{plan.spacing}", pairs * plan.spacing)
+    table = np.empty((cells, cells))
+    table[tuple(-pairs.T)] = table[tuple(pairs.T)] = run.values
+    return table
+
+
+def cut(plan):
+    """The work at theta2 = 45, by whole degrees of theta1."""
+    designs = [(theta1, 45) for theta1 in range(PERIOD)]
+    return plan.sweep(delamx.load("paper-landscape"), "cut", designs).values
+
+
+def _optimize_on_table(table, sigma, sobol_points, seed):
+    def minus_work(angles):
+        return -table[tuple(np.round(angles / PERIOD * len(table)).astype(int) % len(table))]
+
+    return delamx.minimize(
+        minus_work,
+        [(0, PERIOD)] * 2,
+        sigma,
+        sigma_max=36,
+        periodic=[True] * 2,
+        method="paper",
+        seed=seed,
+        sobol_points=sobol_points,
+    ).x.tolist()
+
+
+def table_optima(plan):
+    """For each sigma, the designs in which the paper's method ends on the tabulated landscape."""
+    table, path = landscape(plan), plan.folder / f"optima-{plan.spacing}.json"
+    found = json.loads(path.read_text()) if path.exists() else {}
+    with ProcessPoolExecutor(plan.workers) as pool:
+        for sigma in SIGMAS:
+            designs = found.setdefault(str(sigma), [])
+            seeds = range(len(designs), plan.repeats)
+            for design in pool.map(
+                partial(_optimize_on_table, table, sigma, plan.sobol_points), seeds
+            ):
+                designs.append(design)
+                path.with_suffix(".new").write_text(json.dumps(found))
+                path.with_suffix(".new").replace(path)
+    return {sigma: np.array(found[str(sigma)][: plan.repeats]) for sigma in SIGMAS}
+
+
+def optimizations(plan, methods=METHODS):
+    """The runs by study, method and seed, each with its check on 200 fresh simulations."""
+    runs = {}
+    for seed, method, name in product(range(plan.seeds), methods, STUDIES):
+        result = delamx.load(name).optimize(
+            plan.folder / f"{name}-{method}-{seed}",
+            method=method,
+            seed=seed,
+            iterations=100,
+            assess_samples=200,
+            workers=plan.workers,
+            progress=True,
+        )
+        runs[name, method, seed] = result.run
+    return runs
+
+
+def variants(plan, key, run):
+    """The plain beam's work, and that of the same perturbations of a design, in each variant."""
+    designs = run.check.designs[1 : 1 + plan.variant_samples]
+    results = {}
+    for label, overrides in VARIANTS.items():
+        folder = "-".join(map(str, (*key, *label.split(), len(designs))))
+        works = (
+            plan.sweep(delamx.load(key[0], overrides), folder, designs).values
+            if overrides
+            else run.check.values[1 : 1 + len(designs)]
+        )
+        results[label] = delamx.load("paper-plain", overrides).simulate().work, works
+    return results
