@@ -83,7 +83,7 @@ def bridging(simulation, plain):
 
 def optimization(run):
     return {
-        "design": run.iterates.x[-1],
+        "design": list(run.design.values()),
         "robust_work": run.assessment.mean,
         "stderr": run.assessment.stderr,
         "std": run.assessment.std,

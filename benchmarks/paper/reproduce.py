@@ -39,7 +39,8 @@ def write_json(name, content):
 
 
 def two_angles(plan, plain):
-    table, cut, optima = studies.landscape(plan), studies.cut(plan), studies.table_optima(plan)
+    table, cut = studies.landscape(plan), studies.cut(plan)
+    optima = studies.table_optima(plan, table)
     rows = [(plan.spacing * i, plan.spacing * j, work) for (i, j), work in np.ndenumerate(table)]
     np.savetxt(HERE / "landscape.csv", rows, "%d,%d,%.4e", header="theta1,theta2,work", comments="")
     study = delamx.load("paper-landscape")

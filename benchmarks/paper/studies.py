@@ -74,9 +74,9 @@ def _optimize_on_table(table, sigma, sobol_points, seed):
     ).x.tolist()
 
 
-def table_optima(plan):
+def table_optima(plan, table):
     """For each sigma, the designs in which the paper's method ends on the tabulated landscape."""
-    table, path = landscape(plan), plan.folder / f"optima-{plan.spacing}.json"
+    path = plan.folder / f"optima-{plan.spacing}.json"
     found = json.loads(path.read_text()) if path.exists() else {}
     with ProcessPoolExecutor(plan.workers) as pool:
         for sigma in SIGMAS:
@@ -91,10 +91,10 @@ def table_optima(plan):
     return {sigma: np.array(found[str(sigma)][: plan.repeats]) for sigma in SIGMAS}
 
 
-def optimizations(plan, methods=METHODS):
+def optimizations(plan):
     """The runs by study, method and seed, each with its check on 200 fresh simulations."""
     runs = {}
-    for seed, method, name in product(range(plan.seeds), methods, STUDIES):
+    for seed, method, name in product(range(plan.seeds), METHODS, STUDIES):
         result = delamx.load(name).optimize(
             plan.folder / f"{name}-{method}-{seed}",
             method=method,
