@@ -56,22 +56,30 @@ def jump(cut, simulations):
     save(figure, "jump")
 
 
-def searches(runs, best, plain):
-    figure, axes = plt.subplots(2, 3, figsize=(13, 6.5), layout="constrained")
+def searches(runs):
+    figure, axes = plt.subplots(1, 3, figsize=(13, 3.8), layout="constrained", sharey=True)
     for (name, method, seed), run in runs.items():
-        ax, color = axes[0, STUDIES.index(name)], f"C{METHODS.index(method)}"
-        ax.plot(1e3 * run.iterates.fun, color=color, label=None if seed else method)
-        ax.errorbar(
-            104, 1e3 * run.assessment.mean, 2e3 * run.assessment.stderr, fmt="o", color=color
-        )
-        ax.set(title=name, xlabel="Iteration", ylabel="Estimated work (1e-3)", ylim=(0.8, 1.35))
-    axes[0, 0].legend(frameon=False)
-    forces = bridging_forces(best)
-    plain.plot_load(axes[1, 0], label="plain beam", color="0.5")
-    best.plot_load(axes[1, 0], label="best design")
-    axes[1, 0].plot(best.displacement, forces, ":", label="its bridging force")
-    axes[1, 0].legend(frameon=False)
-    for ax, step in zip(axes[1, 1:], (best.load.argmax(), forces.argmax()), strict=True):
-        best.plot_specimen(int(step), ax, scale=10, close_up=True)
-        ax.set_title(f"The best design at {best.displacement[step]:.3f}")
+        ax, index = axes[STUDIES.index(name)], METHODS.index(method)
+        estimates, check, color = 1e3 * run.iterates.fun, run.assessment, f"C{index}"
+        ax.plot(estimates, color=color, linewidth=1, label=None if seed else method)
+        beside = len(estimates) + 3 * (index + 1)
+        ax.errorbar(beside, 1e3 * check.mean, 2e3 * check.stderr, fmt=".", color=color)
+        ax.set(title=name, xlabel="Iteration")
+    axes[0].set(ylabel="Robust work (1e-3)", ylim=(1.0, None))
+    axes[0].legend(frameon=False)
     save(figure, "searches")
+
+
+def mechanism(simulations, plain):
+    """Each design as its crack is held at the first inclusion, and once it is well past."""
+    figure, axes = plt.subplots(2, 3, figsize=(13, 6.2), layout="constrained")
+    for (curves, *pictures), (label, simulation) in zip(axes, simulations.items(), strict=True):
+        plain.plot_load(curves, label="plain beam", color="0.5")
+        simulation.plot_load(curves, label=label)
+        curves.plot(simulation.displacement, bridging_forces(simulation), label="bridging force")
+        curves.legend(frameon=False, loc="upper left")
+        for ax, step in zip(pictures, (30, 70), strict=True):
+            simulation.plot_specimen(step, ax, scale=10, close_up=True)
+            ax.set(title=f"At {simulation.displacement[step]:.2f}", xlim=(0, 3.6), ylim=(-1, 1))
+    axes[1, 0].sharey(axes[0, 0])
+    save(figure, "mechanism")

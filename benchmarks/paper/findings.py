@@ -1,8 +1,10 @@
 """Turns the studies' results into the figures that stand beside the paper's claims."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.ndimage import gaussian_filter, maximum_filter
-from studies import PERIOD
+from studies import PERIOD, STUDIES
 
 FINE = 4  # points a degree, where a table is smoothed
 
@@ -70,14 +72,12 @@ def bridging_forces(simulation):
     return np.array(forces)
 
 
-def bridging(simulation, plain):
-    forces, extra = bridging_forces(simulation), simulation.load - plain.load
-    bridged = forces > 0.1 * simulation.load
+def bridging(simulation):
+    shares = bridging_forces(simulation)[1:] / simulation.load[1:]
     return {
         "work": simulation.work,
-        "steps bridged": int(bridged.sum()),
-        "largest force over the load": (forces[1:] / simulation.load[1:]).max(),
-        "share of the gain made while bridged": extra[bridged].sum() / extra.sum(),
+        "largest force over the load": shares.max(),
+        "steps with over a tenth of the load": int((shares > 0.1).sum()),
     }
 
 
@@ -92,7 +92,29 @@ def optimization(run):
         "gain": run.gain,
         "simulations": len(run.values) + len(run.check.values),
         "failures": len(run.failures) + run.assessment.failures,
+        "median seconds": np.median(run.seconds),
         "message": run.message,
+    }
+
+
+def improvement(before, after):
+    """From one run's answer to another's. The error is that of their checks alone."""
+    checks = before.assessment, after.assessment
+    ratio = checks[1].mean / checks[0].mean
+    return {
+        "checked": ratio - 1,
+        "stderr": ratio * np.hypot(*(check.stderr / check.mean for check in checks)),
+        "estimated": after.fun / before.fun - 1,
+    }
+
+
+def improvements(runs):
+    """What each study gains over the one with fewer variables, by method and seed."""
+    return {
+        f"{fewer} to {more} {method} {seed}": improvement(run, runs[more, method, seed])
+        for fewer, more in pairwise(STUDIES)
+        for (name, method, seed), run in runs.items()
+        if name == fewer
     }
 
 

@@ -25,12 +25,14 @@ def read_plan():
     parser.add_argument("--seeds", type=int, help="of each optimisation with the solver")
     parser.add_argument("--full", action="store_true", help="the paper's own counts")
     options = parser.parse_args()
+    if options.seeds is not None and options.seeds < 1:
+        parser.error("--seeds must be at least 1")
     counts = (
         {"spacing": 1, "repeats": 1000, "sobol_points": 65536, "seeds": options.seeds or 20}
         if options.full
-        else {"spacing": 5, "repeats": 100, "sobol_points": 8192, "seeds": options.seeds or 1}
+        else {"spacing": 5, "repeats": 100, "sobol_points": 8192, "seeds": options.seeds or 2}
     )
-    return studies.Plan(options.out, options.workers, variant_samples=40, **counts)
+    return studies.Plan(options.out, options.workers, **counts)
 
 
 def write_json(name, content):
@@ -38,7 +40,7 @@ def write_json(name, content):
     (HERE / name).write_text(text + "\n")
 
 
-def two_angles(plan, plain):
+def two_angles(plan):
     table, cut = studies.landscape(plan), studies.cut(plan)
     optima = studies.table_optima(plan, table)
     rows = [(plan.spacing * i, plan.spacing * j, work) for (i, j), work in np.ndenumerate(table)]
@@ -49,35 +51,45 @@ def two_angles(plan, plain):
     figures.jump(cut, close)
     return {
         "cut": findings.jumps(cut),
-        "close designs": {str(d): findings.bridging(run, plain) for d, run in close.items()},
+        "close designs": {str(d): findings.bridging(run) for d, run in close.items()},
         "optima by sigma": {s: findings.optima(table, s, found) for s, found in optima.items()},
     }
 
 
-def searches(plan, plain):
-    runs = studies.optimizations(plan)
-    ranked = sorted(runs, key=lambda key: runs[key].assessment.mean)
-    answers = {key: findings.optimization(run) for key, run in runs.items()}
-    winners = {key[0]: answers[key] for key in ranked}
-    kept = ("design", "robust_work", "stderr")
-    write_json("results.json", {n: {k: winners[n][k] for k in kept} for n in studies.STUDIES})
-
-    key = ranked[-1]
-    best = delamx.load(key[0]).simulate(answers[key]["design"])
-    variants = studies.variants(plan, key, runs[key])
+def checks(plan, name, run):
+    variants = studies.variants(plan, name, run)
     base = variants["as optimised"][1]
-    figures.searches(runs, best, plain)
+    return {"run": run.folder.name} | {
+        label: findings.variant(*pair, base) for label, pair in variants.items()
+    }
+
+
+def searches(plan):
+    runs = studies.optimizations(plan)
+    ranked = sorted(runs.items(), key=lambda item: item[1].assessment.mean)
+    winners = {name: run for (name, _, _), run in ranked}
+    answers = {name: studies.reassess(plan, name, winners[name]) for name in studies.STUDIES}
+    write_json("results.json", answers)
+
+    (name, _, _), run = ranked[-1]
+    study, design = delamx.load(name), answers[name]["design"]
+    pair = {
+        "best design": study.simulate(design),
+        "upright": study.simulate(studies.upright(run.names, design)),
+    }
+    figures.searches(runs)
+    figures.mechanism(pair, delamx.load("paper-plain").simulate())
     return {
-        "optimisations": {" ".join(map(str, key)): answer for key, answer in answers.items()},
-        "best": " ".join(map(str, key)),
-        "its bridging": findings.bridging(best, plain),
-        "its variants": {label: findings.variant(*pair, base) for label, pair in variants.items()},
+        "optimisations": {run.folder.name: findings.optimization(run) for run in runs.values()},
+        "improvements": findings.improvements(runs),
+        "winners": {name: checks(plan, name, winners[name]) for name in studies.STUDIES},
+        "bridging": {label: findings.bridging(one) for label, one in pair.items()},
     }
 
 
 def main():
-    plan, plain = read_plan(), delamx.load("paper-plain").simulate()
-    write_json("summary.json", two_angles(plan, plain) | searches(plan, plain))
+    plan = read_plan()
+    write_json("summary.json", two_angles(plan) | searches(plan))
 
 
 if __name__ == "__main__":

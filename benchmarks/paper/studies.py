@@ -15,8 +15,9 @@ PERIOD = 180
 SIGMAS = (5, 10, 15)
 STUDIES = ("paper-d2", "paper-d6", "paper-d12")
 METHODS = ("paper", "trend")
+UNUSED_SEED = 1_000_000
+CENTRAL_ANGLES = ("theta1", "theta4")
 VARIANTS = {
-    "as optimised": {},
     "cells halved": {"mesh.size": 0.0621},
     "irreversible": {"interfaces.glue.irreversible": True},
 }
@@ -30,13 +31,20 @@ class Plan:
     repeats: int  # of each optimisation on the landscape
     sobol_points: int  # in those
     seeds: int  # of each optimisation with the solver
-    variant_samples: int
+    winner_samples: int = 400
+    variant_samples: int = 40
 
     def sweep(self, study, name, designs):
         run = study.sweep(self.folder / name, designs=designs, workers=self.workers, progress=True)
         if run.failures:
             raise delamx.SolverError(f"{name}: {next(iter(run.failures.values()))}")
         return run
+
+
+def _keep(path, content):
+    """Never leaves half a file."""
+    path.with_suffix(".new").write_text(json.dumps(content))
+    path.with_suffix(".new").replace(path)
 
 
 def landscape(plan):
@@ -86,8 +94,7 @@ def table_optima(plan, table):
                 partial(_optimize_on_table, table, sigma, plan.sobol_points), seeds
             ):
                 designs.append(design)
-                path.with_suffix(".new").write_text(json.dumps(found))
-                path.with_suffix(".new").replace(path)
+                _keep(path, found)
     return {sigma: np.array(found[str(sigma)][: plan.repeats]) for sigma in SIGMAS}
 
 
@@ -108,16 +115,37 @@ def optimizations(plan):
     return runs
 
 
-def variants(plan, key, run):
-    """The plain beam's work, and that of the same perturbations of a design, in each variant."""
-    designs = run.check.designs[1 : 1 + plan.variant_samples]
-    results = {}
-    for label, overrides in VARIANTS.items():
-        folder = "-".join(map(str, (*key, *label.split(), len(designs))))
-        works = (
-            plan.sweep(delamx.load(key[0], overrides), folder, designs).values
-            if overrides
-            else run.check.values[1 : 1 + len(designs)]
+def reassess(plan, name, run):
+    """The check that made a run the winner may have been lucky, so this one is drawn anew."""
+    path = plan.folder / f"{run.folder.name}-reassessed-{plan.winner_samples}.json"
+    if not path.exists():
+        design = list(run.design.values())
+        check = delamx.load(name).assess(
+            design, plan.winner_samples, UNUSED_SEED, workers=plan.workers, progress=True
         )
-        results[label] = delamx.load("paper-plain", overrides).simulate().work, works
+        if check.failures:
+            raise delamx.SolverError(f"{path.stem}: {check.failures} simulations failed")
+        _keep(path, {"design": design, "robust_work": check.mean, "stderr": check.stderr})
+    return json.loads(path.read_text())
+
+
+def upright(names, design):
+    """The design with its central inclusions at 90 degrees, where they cannot hook the arms."""
+    return np.where(np.isin(names, CENTRAL_ANGLES), 90, design)
+
+
+def variants(plan, name, run):
+    """The plain beam's work, and that of the same perturbations of a design, in each variant."""
+    nominal, designs = run.check.designs[0], run.check.designs[1 : 1 + plan.variant_samples]
+
+    def works(label, overrides, designs):
+        folder = "-".join([run.folder.name, *label.split(), str(len(designs))])
+        return plan.sweep(delamx.load(name, overrides), folder, designs).values
+
+    results = {"as optimised": (run.plain_value, run.check.values[1 : 1 + len(designs)])}
+    for label, overrides in VARIANTS.items():
+        plain = delamx.load("paper-plain", overrides).simulate().work
+        results[label] = plain, works(label, overrides, designs)
+    turned = designs - nominal + upright(run.names, nominal)
+    results["upright"] = run.plain_value, works("upright", {}, turned)
     return results
