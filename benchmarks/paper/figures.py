@@ -62,7 +62,7 @@ def searches(runs):
         ax, index = axes[STUDIES.index(name)], METHODS.index(method)
         estimates, check, color = 1e3 * run.iterates.fun, run.assessment, f"C{index}"
         ax.plot(estimates, color=color, linewidth=1, label=None if seed else method)
-        beside = len(estimates) + 3 * (index + 1)
+        beside = len(estimates) + 4 * (index + 1)
         ax.errorbar(beside, 1e3 * check.mean, 2e3 * check.stderr, fmt=".", color=color)
         ax.set(title=name, xlabel="Iteration")
     axes[0].set(ylabel="Robust work (1e-3)", ylim=(1.0, None))
@@ -82,4 +82,5 @@ def mechanism(simulations, plain):
             simulation.plot_specimen(step, ax, scale=10, close_up=True)
             ax.set(title=f"At {simulation.displacement[step]:.2f}", xlim=(0, 3.6), ylim=(-1, 1))
     axes[1, 0].sharey(axes[0, 0])
+    axes[0, 0].set_ylim(top=1.35 * axes[0, 0].get_ylim()[1])  # room for the legend
     save(figure, "mechanism")

@@ -97,24 +97,33 @@ def optimization(run):
     }
 
 
-def improvement(before, after):
-    """From one run's answer to another's. The error is that of their checks alone."""
-    checks = before.assessment, after.assessment
-    ratio = checks[1].mean / checks[0].mean
-    return {
-        "checked": ratio - 1,
-        "stderr": ratio * np.hypot(*(check.stderr / check.mean for check in checks)),
-        "estimated": after.fun / before.fun - 1,
+def over_seeds(runs, name, method):
+    """The mean of the checked answers. One seed has only its check's error, which is too small."""
+    chosen = [run for key, run in runs.items() if key[:2] == (name, method)]
+    works = [run.assessment.mean for run in chosen]
+    alone = {"mean": works[0], "stderr": chosen[0].assessment.stderr}
+    return (mean_and_error(works) if len(works) > 1 else alone) | {
+        "runs": len(works),
+        "range": (min(works), max(works)),
+        "estimate": np.mean([run.fun for run in chosen]),
     }
 
 
-def improvements(runs):
-    """What each study gains over the one with fewer variables, by method and seed."""
+def improvement(before, after):
+    ratio = after["mean"] / before["mean"]
     return {
-        f"{fewer} to {more} {method} {seed}": improvement(run, runs[more, method, seed])
+        "checked": ratio - 1,
+        "stderr": ratio * np.hypot(*(one["stderr"] / one["mean"] for one in (before, after))),
+        "estimated": after["estimate"] / before["estimate"] - 1,
+    }
+
+
+def method_over_studies(runs, method):
+    """Each study's answer, and what it gains over the study with fewer variables."""
+    means = {name: over_seeds(runs, name, method) for name in STUDIES}
+    return means | {
+        f"{fewer} to {more}": improvement(means[fewer], means[more])
         for fewer, more in pairwise(STUDIES)
-        for (name, method, seed), run in runs.items()
-        if name == fewer
     }
 
 

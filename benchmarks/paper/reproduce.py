@@ -81,7 +81,7 @@ def searches(plan):
     figures.mechanism(pair, delamx.load("paper-plain").simulate())
     return {
         "optimisations": {run.folder.name: findings.optimization(run) for run in runs.values()},
-        "improvements": findings.improvements(runs),
+        "methods": {one: findings.method_over_studies(runs, one) for one in studies.METHODS},
         "winners": {name: checks(plan, name, winners[name]) for name in studies.STUDIES},
         "bridging": {label: findings.bridging(one) for label, one in pair.items()},
     }
