@@ -30,7 +30,7 @@ def read_plan():
     counts = (
         {"spacing": 1, "repeats": 1000, "sobol_points": 65536, "seeds": options.seeds or 20}
         if options.full
-        else {"spacing": 5, "repeats": 100, "sobol_points": 8192, "seeds": options.seeds or 2}
+        else {"spacing": 5, "repeats": 100, "sobol_points": 8192, "seeds": options.seeds or 3}
     )
     return studies.Plan(options.out, options.workers, **counts)
 
