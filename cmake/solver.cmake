@@ -82,7 +82,8 @@ foreach(flag IN ITEMS -fuse-ld=gold LINKER:--as-needed)
 endforeach()
 
 if(DELAMX_PYTHON)
-  pybind11_add_module(_solver NO_EXTRAS cpp/bindings/solver.cpp)
+  pybind11_add_module(_solver NO_EXTRAS
+    cpp/bindings/fields.cpp cpp/bindings/laws.cpp cpp/bindings/model.cpp cpp/bindings/solver.cpp)
   target_link_libraries(_solver PRIVATE delamx_core)
   set_target_properties(_solver PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS _solver DESTINATION delamx)

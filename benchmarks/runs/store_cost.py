@@ -15,16 +15,16 @@ from pathlib import Path
 import numpy as np
 
 import delamx
+from delamx.execution.evaluator import Evaluator
 from delamx.runs import exports
 from delamx.runs.batches import Batches, designs_of, values_of
-from delamx.runs.database import FILE_NAME, Database
-from delamx.runs.evaluator import Evaluator
 from delamx.runs.folder import new_store
-from delamx.runs.outcome import Outcome
 from delamx.runs.progress import Progress
-from delamx.runs.store import Checkpoint, Store
 from delamx.runs.studies import study_facts
 from delamx.runs.variables import make_optimizer
+from delamx.storage.database import FILE_NAME, Database
+from delamx.storage.outcome import Outcome
+from delamx.storage.store import Checkpoint, Store
 from delamx.study import load_definition
 
 SIZES = (5_000, 10_000, 20_000, 40_000)

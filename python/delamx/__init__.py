@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 from delamx.errors import SolverError, StudyError
 
 if TYPE_CHECKING:
-    from delamx._minimize import minimize
-    from delamx._study import Study, load
+    from delamx.api.minimize import minimize
+    from delamx.api.run import Run, open_run
+    from delamx.api.simulation import Simulation
+    from delamx.api.study import Study, load
     from delamx.optimizer import Assessment, Optimizer
-    from delamx.runs.run import Run, open_run
-    from delamx.simulation import Simulation
 
     __version__: str
 
@@ -31,12 +31,12 @@ __all__ = [
 _MODULES = {
     "Assessment": "optimizer",
     "Optimizer": "optimizer",
-    "Run": "runs.run",
-    "Simulation": "simulation",
-    "Study": "_study",
-    "load": "_study",
-    "minimize": "_minimize",
-    "open_run": "runs.run",
+    "Run": "api.run",
+    "Simulation": "api.simulation",
+    "Study": "api.study",
+    "load": "api.study",
+    "minimize": "api.minimize",
+    "open_run": "api.run",
 }
 
 if not TYPE_CHECKING:

@@ -15,7 +15,7 @@ from delamx.cli.cluster import connect
 from delamx.errors import SolverError, StudyError
 
 if TYPE_CHECKING:
-    from delamx.runs.run import Run
+    from delamx.api.run import Run
 
 app = typer.Typer(
     add_completion=False,
@@ -118,8 +118,8 @@ def simulate(
 ) -> None:
     """Simulate one design."""
     from delamx.cli import printing
-    from delamx.runs import files
     from delamx.runs.objectives import quantities_of
+    from delamx.storage import files
 
     loaded = _load(study, overrides)
     values = loaded._definition.values(design)
@@ -285,7 +285,7 @@ def _note(text: str, quiet: bool) -> None:
 
 def _print(summary: Mapping[str, Any], lines: Iterable[Sequence[str]], as_json: bool) -> None:
     from delamx.cli.printing import table
-    from delamx.runs.files import to_json
+    from delamx.storage.files import to_json
 
     print(to_json(summary) if as_json else table(lines), flush=True)
 

@@ -21,13 +21,13 @@ from delamx.report.specimen import (
     view_of,
 )
 from delamx.report.style import BLUE, CRACK, ORANGE, own_figure
-from delamx.simulation import Simulation
+from delamx.simulation import SimulationRecord
 
 _MILLISECONDS = 200
 
 
 def write_animation(
-    simulation: Simulation, frames: Iterable[Frame], widest: Frame, look: Look, path: Path
+    simulation: SimulationRecord, frames: Iterable[Frame], widest: Frame, look: Look, path: Path
 ) -> None:
     """The views keep one size, which fits the specimen both at rest and at `widest`."""
     across, (bottom, top) = view_of(widest, look, None)

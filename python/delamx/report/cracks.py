@@ -17,12 +17,12 @@ from delamx.report.specimen import SNAPSHOTS_SIZE, draw_snapshots
 from delamx.report.style import data_url, own_figure
 
 if TYPE_CHECKING:
-    from delamx.runs.run import Run
+    from delamx.runs.run import RunRecord
 
 _MAX_SECONDS = 60.0
 
 
-def crack_pictures(run: Run, simulate: bool) -> Iterator[Picture]:
+def crack_pictures(run: RunRecord, simulate: bool) -> Iterator[Picture]:
     answer, definition = answer_of(run), run.definition
     if definition is None or answer is None or not has_specimen(run):
         return
@@ -45,7 +45,7 @@ def crack_pictures(run: Run, simulate: bool) -> Iterator[Picture]:
     yield Picture(f"Not shown, as {obstacle}. To see them: {command}", wide=True)
 
 
-def _obstacle(run: Run) -> str | None:
+def _obstacle(run: RunRecord) -> str | None:
     """This process has no time limit, and should not repeat what cost a worker its life."""
     if 0 in run.check.failures and run.check.positions[0] == 0:
         return "the simulation of this very design failed"

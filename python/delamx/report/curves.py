@@ -16,8 +16,8 @@ from delamx.report.facts import ranked_rows
 from delamx.report.style import BLUE, GREY, INK, ORANGE, as_graph, axes_or_new
 
 if TYPE_CHECKING:
-    from delamx.runs.run import Evaluations, Run
-    from delamx.simulation import Simulation
+    from delamx.runs.run import Evaluations, RunRecord
+    from delamx.simulation import SimulationRecord
 
 _COLUMNS = (
     *("displacement", "load", "crack_length", "resistance"),
@@ -26,7 +26,7 @@ _COLUMNS = (
 _MAX_SINGLE_CURVES = 40
 
 
-def write_curve(simulation: Simulation, path: Path) -> None:
+def write_curve(simulation: SimulationRecord, path: Path) -> None:
     """One row per load step, in full precision. A value that does not exist is left empty."""
     rows = np.column_stack([getattr(simulation, name) for name in _COLUMNS]).tolist()
     with path.open("w", encoding="utf-8", newline="") as file:
@@ -35,13 +35,13 @@ def write_curve(simulation: Simulation, path: Path) -> None:
         writer.writerows([None if np.isnan(value) else value for value in row] for row in rows)
 
 
-def plot_load(simulation: Simulation, ax: Axes | None = None, **line: Any) -> Axes:
+def plot_load(simulation: SimulationRecord, ax: Axes | None = None, **line: Any) -> Axes:
     ax = axes_or_new(ax)
     ax.plot(simulation.displacement, simulation.load, **line)
     return as_graph(ax, "displacement", "load")
 
 
-def plot_energy(simulation: Simulation, ax: Axes | None = None) -> Axes:
+def plot_energy(simulation: SimulationRecord, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax)
     for name, colour, dashes in (
         ("elastic", BLUE, "-"),
@@ -53,7 +53,7 @@ def plot_energy(simulation: Simulation, ax: Axes | None = None) -> Axes:
     return as_graph(ax, "displacement", "energy")
 
 
-def plot_resistance(simulation: Simulation, ax: Axes | None = None, **line: Any) -> Axes:
+def plot_resistance(simulation: SimulationRecord, ax: Axes | None = None, **line: Any) -> Axes:
     ax = axes_or_new(ax)
     grew = np.isfinite(simulation.resistance)
     look: dict[str, Any] = {"marker": "o", "markersize": 3, "linestyle": ""}
@@ -63,7 +63,7 @@ def plot_resistance(simulation: Simulation, ax: Axes | None = None, **line: Any)
     return as_graph(ax, "crack length", "energy per new crack area")
 
 
-def plot_load_band(run: Run, ax: Axes | None = None) -> Axes:
+def plot_load_band(run: RunRecord, ax: Axes | None = None) -> Axes:
     """The spread of the load curves at the answer, or of a sweep's, against the plain specimen."""
     source, rows, single = _curves_to_show(run)
     rows = [row for row in rows if np.isfinite(source.values[row])]
@@ -90,7 +90,7 @@ def plot_load_band(run: Run, ax: Axes | None = None) -> Axes:
     return as_graph(ax, "displacement", "load")
 
 
-def _curves_to_show(run: Run) -> tuple[Evaluations, list[int], int | None]:
+def _curves_to_show(run: RunRecord) -> tuple[Evaluations, list[int], int | None]:
     """Where the curves are, the rows of the band, and the row to draw by itself."""
     if run.kind == "sweep":
         rows = ranked_rows(run)

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from delamx.errors import StudyError
-from delamx.study.spelling import match, suggest
+from delamx.reading.spelling import match, suggest
 
 if TYPE_CHECKING:
-    from delamx.runs.run import Run
+    from delamx.runs.run import RunRecord
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Dimension:
         return self.low < self.high
 
 
-def dimensions_of(run: Run) -> list[Dimension]:
+def dimensions_of(run: RunRecord) -> list[Dimension]:
     if run.definition is None:
         settings = run._facts["settings"]
         rows = zip(
@@ -50,27 +50,27 @@ def dimensions_of(run: Run) -> list[Dimension]:
     ]
 
 
-def varied_dimensions(run: Run) -> list[Dimension]:
+def varied_dimensions(run: RunRecord) -> list[Dimension]:
     """Those that a search moves, or in which a sweep's designs differ."""
     if run.kind != "sweep" or len(run.values) < 2:
         return [each for each in dimensions_of(run) if each.moved]
     return [each for each in dimensions_of(run) if np.ptp(run.designs[:, each.column]) > 0]
 
 
-def dimension_named(run: Run, name: str) -> Dimension:
+def dimension_named(run: RunRecord, name: str) -> Dimension:
     found = match(str(name), run.names)
     if found is None:
         raise StudyError(f"The run has no variable {name!r}. {suggest(str(name), run.names)}")
     return dimensions_of(run)[run.names.index(found)]
 
 
-def ranked_rows(run: Run) -> list[int]:
+def ranked_rows(run: RunRecord) -> list[int]:
     """The evaluations that succeeded, best first."""
     order = np.argsort(-run.values if run.maximize else run.values, kind="stable")
     return [int(row) for row in order[: np.isfinite(run.values).sum()]]
 
 
-def answer_of(run: Run) -> dict[str, float] | None:
+def answer_of(run: RunRecord) -> dict[str, float] | None:
     """A value for every variable: the search's design so far, or a sweep's best."""
     if run.kind == "sweep":
         rows = ranked_rows(run)
@@ -80,9 +80,9 @@ def answer_of(run: Run) -> dict[str, float] | None:
     return {each.name: run.design.get(each.name, each.low) for each in dimensions_of(run)}
 
 
-def objective_label(run: Run) -> str:
+def objective_label(run: RunRecord) -> str:
     return run.objective.replace("_", " ")
 
 
-def has_specimen(run: Run) -> bool:
+def has_specimen(run: RunRecord) -> bool:
     return run.definition is not None and run.definition.command is None

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from delamx.report.faces import Faces
-from delamx.simulation import Field, Simulation
+from delamx.simulation import Field, SimulationRecord
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Frame:
 class Frames:
     """Makes frames one at a time, as all of them together may not fit in memory."""
 
-    def __init__(self, simulation: Simulation) -> None:
+    def __init__(self, simulation: SimulationRecord) -> None:
         self.simulation = simulation
         self._faces: Faces | None = None
 
@@ -40,13 +40,13 @@ class Frames:
         return Frame(step % len(simulation.load), field, damage, self._faces.edges)
 
 
-def spaced_steps(simulation: Simulation, count: int) -> list[int]:
+def spaced_steps(simulation: SimulationRecord, count: int) -> list[int]:
     """`count` evenly spaced steps from first to last, or all if there are no more."""
     last = len(simulation.load) - 1
     return sorted({round(step) for step in np.linspace(last, 0, min(count, last + 1))})
 
 
-def telling_steps(simulation: Simulation) -> list[int]:
+def telling_steps(simulation: SimulationRecord) -> list[int]:
     """Four steps up to the widest opening, of which one is at the peak load."""
     widest = len(simulation.load) - 1 - int(np.argmax(simulation.displacement[::-1]))
     steps = [round(widest * share) for share in (0.25, 0.5, 0.75, 1)]

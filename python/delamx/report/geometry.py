@@ -22,7 +22,7 @@ from delamx.simulation.model import Inclusion, Model
 from delamx.study import Definition
 
 if TYPE_CHECKING:
-    from delamx.runs.run import Run
+    from delamx.runs.run import RunRecord
 
 _FORMATS = (".png", ".svg", ".pdf")
 _MAX_OUTLINES = 3_000
@@ -57,7 +57,7 @@ def plot_geometry(
     return _draw(axes_or_new(ax, (9, 3.4)), model, others, close_up)
 
 
-def plot_design(run: Run, ax: Axes | None = None) -> Axes:
+def plot_design(run: RunRecord, ax: Axes | None = None) -> Axes:
     """A close-up of a run's answer with its scatter."""
     answer = answer_of(run)
     if run.definition is None or answer is None:

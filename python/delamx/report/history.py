@@ -13,13 +13,13 @@ from delamx.report.facts import dimension_named, objective_label, varied_dimensi
 from delamx.report.style import BLUE, GREY, INK, ORANGE, as_graph, axes_or_new, shorten
 
 if TYPE_CHECKING:
-    from delamx.runs.run import Run
+    from delamx.runs.run import RunRecord
 
 _MAX_DOTS = 20_000
 _MAX_NAMED_LINES = 6
 
 
-def plot_objective(run: Run, ax: Axes | None = None) -> Axes:
+def plot_objective(run: RunRecord, ax: Axes | None = None) -> Axes:
     """The samples and the estimated robust objective, by iteration."""
     iterations, ax = _iterations(run), axes_or_new(ax)
     every = 1 + len(run.values) // _MAX_DOTS
@@ -36,7 +36,7 @@ def plot_objective(run: Run, ax: Axes | None = None) -> Axes:
     return _by_iteration(ax, objective_label(run))
 
 
-def plot_variable(run: Run, name: str, ax: Axes | None = None) -> Axes:
+def plot_variable(run: RunRecord, name: str, ax: Axes | None = None) -> Axes:
     """One variable by iteration, in a band of the sigma with which it was sampled."""
     variable = dimension_named(run, name)
     iterations, ax = _iterations(run), axes_or_new(ax)
@@ -58,7 +58,7 @@ def plot_variable(run: Run, name: str, ax: Axes | None = None) -> Axes:
     return _by_iteration(ax, variable.name)
 
 
-def plot_sigmas(run: Run, ax: Axes | None = None) -> Axes:
+def plot_sigmas(run: RunRecord, ax: Axes | None = None) -> Axes:
     """Each design variable's sigma by iteration, as a multiple of its target."""
     iterations, ax = _iterations(run), axes_or_new(ax)
     variables = varied_dimensions(run)
@@ -79,7 +79,7 @@ def plot_sigmas(run: Run, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_check(run: Run, ax: Axes | None = None) -> Axes:
+def plot_check(run: RunRecord, ax: Axes | None = None) -> Axes:
     """A histogram of the fresh evaluations at the answer, with their mean and its interval."""
     check = run.assessment
     if check is None:
@@ -100,7 +100,7 @@ def plot_check(run: Run, ax: Axes | None = None) -> Axes:
     return as_graph(ax, objective_label(run), "samples")
 
 
-def _iterations(run: Run) -> range:
+def _iterations(run: RunRecord) -> range:
     if not len(run.iterates.fun):
         raise StudyError("This run has no finished iteration of a search to plot.")
     return range(1, len(run.iterates.fun) + 1)
@@ -116,7 +116,7 @@ def _by_iteration(ax: Axes, quantity: str) -> Axes:
     return as_graph(ax, "iteration", quantity)
 
 
-def _frame_the_bulk(ax: Axes, run: Run) -> None:
+def _frame_the_bulk(ax: Axes, run: RunRecord) -> None:
     """Leaves far outliers off the plot, as they would flatten everything else."""
     values = run.values[np.isfinite(run.values)]
     if len(values) < 10:

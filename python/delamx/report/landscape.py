@@ -22,14 +22,14 @@ from delamx.report.facts import (
 from delamx.report.style import BLUE, ORANGE, RED, as_graph, axes_or_new, label
 
 if TYPE_CHECKING:
-    from delamx.runs.run import Run
+    from delamx.runs.run import RunRecord
 
 _PIXELS = 360
 _MAX_DOTS = 20_000
 
 
 def plot_landscape(
-    run: Run, names: str | Sequence[str] | None = None, ax: Axes | None = None
+    run: RunRecord, names: str | Sequence[str] | None = None, ax: Axes | None = None
 ) -> Axes:
     """The evaluations against one or two variables: by default, all that the run varies."""
     names = [names] if isinstance(names, str) else names
@@ -42,7 +42,7 @@ def plot_landscape(
     return _profile(run, shown[0], ax) if len(shown) == 1 else _map(run, shown, ax)
 
 
-def _coordinates(run: Run, variable: Dimension) -> NDArray[np.float64]:
+def _coordinates(run: RunRecord, variable: Dimension) -> NDArray[np.float64]:
     return _wrapped(run.designs[:, variable.column], variable)
 
 
@@ -52,14 +52,14 @@ def _wrapped(values: NDArray[np.float64], variable: Dimension) -> NDArray[np.flo
     return variable.low + (values - variable.low) % (variable.high - variable.low)
 
 
-def _answer(run: Run, variables: Sequence[Dimension]) -> list[float] | None:
+def _answer(run: RunRecord, variables: Sequence[Dimension]) -> list[float] | None:
     answer = answer_of(run)
     if answer is None:
         return None
     return [float(_wrapped(np.array(answer[each.name]), each)) for each in variables]
 
 
-def _profile(run: Run, variable: Dimension, ax: Axes) -> Axes:
+def _profile(run: RunRecord, variable: Dimension, ax: Axes) -> Axes:
     x = _coordinates(run, variable)
     order = np.argsort(x)[:: 1 + len(x) // _MAX_DOTS]
     is_cut = run.kind == "sweep" and len(varied_dimensions(run)) == 1
@@ -73,7 +73,7 @@ def _profile(run: Run, variable: Dimension, ax: Axes) -> Axes:
     return as_graph(ax, variable.name, objective_label(run))
 
 
-def _map(run: Run, variables: Sequence[Dimension], ax: Axes) -> Axes:
+def _map(run: RunRecord, variables: Sequence[Dimension], ax: Axes) -> Axes:
     """Each pixel takes the value of the nearest sample, so that jumps stay sharp."""
     points = np.column_stack([_coordinates(run, each) for each in variables])
     low, high = np.array([_extent(run, each) for each in variables]).T
@@ -105,7 +105,7 @@ def _map(run: Run, variables: Sequence[Dimension], ax: Axes) -> Axes:
     return ax
 
 
-def _extent(run: Run, variable: Dimension) -> tuple[float, float]:
+def _extent(run: RunRecord, variable: Dimension) -> tuple[float, float]:
     """The variable's range; for a sweep, only as much of it as its designs cover."""
     values = _coordinates(run, variable)
     low, high = float(values.min()), float(values.max())

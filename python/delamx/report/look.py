@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from delamx.report.frames import Frame
-from delamx.simulation import Field, Simulation
+from delamx.simulation import Field, SimulationRecord
 
 COLOURS = "viridis"
 
@@ -28,7 +28,7 @@ class Look:
 
     @classmethod
     def of(
-        cls, simulation: Simulation, frames: Sequence[Frame], scale: float | None = None
+        cls, simulation: SimulationRecord, frames: Sequence[Frame], scale: float | None = None
     ) -> "Look":
         scale = _magnification(simulation) if scale is None else scale
         # The few points at singular corners would leave no colour for the rest.
@@ -66,7 +66,7 @@ class Look:
         )
 
 
-def _magnification(simulation: Simulation) -> float:
+def _magnification(simulation: SimulationRecord) -> float:
     """1, 2 or 5 times a power of ten, and never a reduction."""
     wanted = _VISIBLE_DEFLECTION * simulation.model.specimen.length / simulation.displacement.max()
     decade = 10.0 ** math.floor(math.log10(wanted))

@@ -16,8 +16,8 @@ from delamx.report.summary import Headline, Table, number
 from delamx.study import Definition
 
 if TYPE_CHECKING:
-    from delamx.runs.run import Run
-    from delamx.simulation import Simulation
+    from delamx.runs.run import RunRecord
+    from delamx.simulation import SimulationRecord
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("delamx.report"),
@@ -28,7 +28,7 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-def report_html(run: Run, simulate: bool = True) -> str:
+def report_html(run: RunRecord, simulate: bool = True) -> str:
     """One page that needs no network. With `simulate`, it solves the answer to show its cracks."""
     return _TEMPLATES.get_template("report.html").render(
         **_answer(run),
@@ -47,7 +47,7 @@ def report_html(run: Run, simulate: bool = True) -> str:
     )
 
 
-def run_card(run: Run) -> str:
+def run_card(run: RunRecord) -> str:
     return _card(**_answer(run))
 
 
@@ -70,7 +70,7 @@ def study_card(definition: Definition) -> str:
     return _card(title=definition.title, table=table, picture=picture)
 
 
-def simulation_card(simulation: Simulation) -> str:
+def simulation_card(simulation: SimulationRecord) -> str:
     with own_figure(5, 2.8) as figure:
         plot_load(simulation, figure.add_subplot())
         picture = data_url(figure)
@@ -84,7 +84,7 @@ def simulation_card(simulation: Simulation) -> str:
     return _card(title=title, headlines=headlines, picture=picture)
 
 
-def _answer(run: Run) -> dict[str, object]:
+def _answer(run: RunRecord) -> dict[str, object]:
     return {
         "title": summary.title_of(run),
         "headlines": list(summary.headlines(run)),

@@ -19,7 +19,7 @@ from delamx.report.landscape import plot_landscape
 from delamx.report.style import data_url, own_figure
 
 if TYPE_CHECKING:
-    from delamx.runs.run import Run
+    from delamx.runs.run import RunRecord
 
 _PAGE_WIDTH = 10.0  # inches
 _MAX_PANELS = 24
@@ -62,14 +62,14 @@ def _picture(
         return Picture(f"{caption} This could not be drawn: {error}", None, wide)
 
 
-def _panels(caption: str, plot: Callable[[str, Axes], object], run: Run) -> Picture:
+def _panels(caption: str, plot: Callable[[str, Axes], object], run: RunRecord) -> Picture:
     names = [each.name for each in varied_dimensions(run)]
     if len(names) > _MAX_PANELS:
         caption += f" Only the first {_MAX_PANELS} of {len(names)} variables are shown."
     return _picture(caption, [partial(plot, name) for name in names[:_MAX_PANELS]], 2.4, wide=True)
 
 
-def answer_pictures(run: Run) -> Iterator[Picture]:
+def answer_pictures(run: RunRecord) -> Iterator[Picture]:
     if has_specimen(run) and answer_of(run):
         caption = "The design. Faint outlines show its scatter; the pre-crack is red."
         yield _picture(caption, [partial(plot_design, run)], 3.8, wide=True)
@@ -86,7 +86,7 @@ def answer_pictures(run: Run) -> Iterator[Picture]:
         yield _picture(caption, [partial(plot_load_band, run)])
 
 
-def search_pictures(run: Run) -> Iterator[Picture]:
+def search_pictures(run: RunRecord) -> Iterator[Picture]:
     if not len(run.iterates.fun) or not varied_dimensions(run):
         return
     caption = "Single samples, and the estimate of the robust objective."
@@ -97,7 +97,7 @@ def search_pictures(run: Run) -> Iterator[Picture]:
     yield _panels(caption, partial(plot_variable, run), run)
 
 
-def landscape_pictures(run: Run) -> Iterator[Picture]:
+def landscape_pictures(run: RunRecord) -> Iterator[Picture]:
     count = len(varied_dimensions(run))
     if count == 0 or not np.isfinite(run.values).any():
         return

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 from delamx.report.summary import Table
 
 if TYPE_CHECKING:
-    from delamx.runs.run import Run
+    from delamx.runs.run import RunRecord
 
 
-def repeat_command(run: Run) -> str:
+def repeat_command(run: RunRecord) -> str:
     if run.kind == "optimize":
         return "delamx optimize study.toml --out again"
     if run.kind == "sweep":
@@ -27,7 +27,7 @@ def repeat_command(run: Run) -> str:
     return f"delamx.minimize(\n    f,\n{''.join(arguments)})"
 
 
-def provenance(run: Run) -> Table:
+def provenance(run: RunRecord) -> Table:
     rows = [("Evaluations", str(len(run.values)))]
     if run.kind != "sweep":
         rows += [("Iterations", str(len(run.iterates.fun))), ("Seed", str(run.seed))]

@@ -12,13 +12,13 @@ from delamx.report.curves import plot_energy, plot_load, plot_resistance, write_
 from delamx.report.frames import Frame, Frames, spaced_steps
 from delamx.report.specimen import SNAPSHOTS_SIZE, draw_snapshots
 from delamx.report.style import BLUE, label, own_figure
-from delamx.simulation import Simulation
+from delamx.simulation import SimulationRecord
 
 _MAX_ANIMATED = 200  # A GIF is put together in memory.
 
 
 def write_simulation(
-    simulation: Simulation, folder: str | os.PathLike[str], title: str, frames: int
+    simulation: SimulationRecord, folder: str | os.PathLike[str], title: str, frames: int
 ) -> None:
     """Writes the curves, and pictures and fields of `frames` evenly spaced steps; 0 skips those."""
     if not isinstance(frames, int) or frames < 0:
@@ -47,7 +47,7 @@ def _remove_earlier_fields(out: Path) -> None:
         path.unlink(missing_ok=True)
 
 
-def _write_plots(simulation: Simulation, out: Path, title: str) -> None:
+def _write_plots(simulation: SimulationRecord, out: Path, title: str) -> None:
     with own_figure(6.4, 4.2) as figure:
         label(plot_load(simulation, figure.add_subplot(), color=BLUE), title=title)
         figure.savefig(out / "load.png", dpi=150)
@@ -57,7 +57,7 @@ def _write_plots(simulation: Simulation, out: Path, title: str) -> None:
         figure.savefig(out / "energy.png", dpi=150)
 
 
-def _write_fields(simulation: Simulation, out: Path, steps: list[int]) -> None:
+def _write_fields(simulation: SimulationRecord, out: Path, steps: list[int]) -> None:
     frames = Frames(simulation)
     with own_figure(*SNAPSHOTS_SIZE, layout="none") as figure:
         look = draw_snapshots(figure, frames)

@@ -12,7 +12,7 @@ from delamx.report.frames import Frame, Frames, telling_steps
 from delamx.report.geometry import inclusion_span
 from delamx.report.look import COLOURS, Look
 from delamx.report.style import CRACK, axes_or_new, label
-from delamx.simulation import Simulation
+from delamx.simulation import SimulationRecord
 
 SNAPSHOTS_SIZE = (10.0, 8.4)
 
@@ -23,7 +23,7 @@ Span = tuple[float, float]
 
 
 def plot_specimen(
-    simulation: Simulation, step: int, ax: Axes | None, scale: float | None, close_up: bool
+    simulation: SimulationRecord, step: int, ax: Axes | None, scale: float | None, close_up: bool
 ) -> Axes:
     if scale is not None and not 0 <= scale < math.inf:
         raise StudyError(f"scale must be a number of at least 0, not {scale}.")
@@ -36,12 +36,12 @@ def plot_specimen(
     return ax
 
 
-def describe_step(simulation: Simulation, step: int) -> str:
+def describe_step(simulation: SimulationRecord, step: int) -> str:
     state = f"displacement {simulation.displacement[step]:.3g}, load {simulation.load[step]:.3g}"
     return f"Step {step}: {state}"
 
 
-def close_up_span(simulation: Simulation, step: int) -> Span:
+def close_up_span(simulation: SimulationRecord, step: int) -> Span:
     """All the inclusions if they fit, and otherwise the surroundings of the crack's tip."""
     beam = simulation.model.specimen
     width = min(_CLOSE_UP_WIDTH * beam.arm_thickness, beam.length)
@@ -87,7 +87,7 @@ def draw_frame(
     ax.set(xlim=(left, right), ylim=(bottom - spare, top + spare), aspect="equal")
 
 
-def close_up_height(simulation: Simulation, frame: Frame, look: Look) -> float:
+def close_up_height(simulation: SimulationRecord, frame: Frame, look: Look) -> float:
     bottom, top = view_of(frame, look, close_up_span(simulation, frame.step))[1]
     return top - bottom
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from delamx.report.facts import Dimension, answer_of, dimensions_of, objective_label, ranked_rows
 
 if TYPE_CHECKING:
-    from delamx.runs.run import Run
+    from delamx.runs.run import RunRecord
 
 _DISAGREEMENT_IN_ERRORS = 3
 
@@ -49,11 +49,11 @@ def design_text(values: Mapping[str, float]) -> str:
     return ", ".join(f"{name} = {value:.6g}" for name, value in values.items())
 
 
-def title_of(run: Run) -> str:
+def title_of(run: RunRecord) -> str:
     return "Robust minimisation of a function" if run.definition is None else run.definition.title
 
 
-def _risk(run: Run) -> tuple[str, str]:
+def _risk(run: RunRecord) -> tuple[str, str]:
     """The measure's key, and its meaning in words."""
     settings = run._facts["settings"] if run.definition is None else dict(run.definition.optimizer)
     side = "less" if run.maximize else "plus"
@@ -64,7 +64,7 @@ def _risk(run: Run) -> tuple[str, str]:
     }[settings["risk"]]
 
 
-def headlines(run: Run) -> Iterator[Headline]:
+def headlines(run: RunRecord) -> Iterator[Headline]:
     objective = objective_label(run)
     if run.kind == "sweep":
         yield from _sweep_headlines(run, objective)
@@ -91,7 +91,7 @@ def headlines(run: Run) -> Iterator[Headline]:
         yield _gain(run, run.gain)
 
 
-def _sweep_headlines(run: Run, objective: str) -> Iterator[Headline]:
+def _sweep_headlines(run: RunRecord, objective: str) -> Iterator[Headline]:
     values = run.values[ranked_rows(run)]
     if not len(values):
         return
@@ -107,11 +107,11 @@ def _sweep_headlines(run: Run, objective: str) -> Iterator[Headline]:
         yield _gain(run, values[0] / run.plain_value - 1)
 
 
-def _gain(run: Run, gain: float) -> Headline:
+def _gain(run: RunRecord, gain: float) -> Headline:
     return Headline("Gain", f"{gain:+.1%}", f"over the plain specimen's {number(run.plain_value)}")
 
 
-def caveats(run: Run) -> Iterator[str]:
+def caveats(run: RunRecord) -> Iterator[str]:
     answer, check = run._facts.get("answer") or {}, run.assessment
     if run.status == "failed":
         yield f"The run stopped. {run.message}"
@@ -143,7 +143,7 @@ def caveats(run: Run) -> Iterator[str]:
         yield "The search's estimate is over three standard errors from the check. Trust the check."
 
 
-def design_table(run: Run) -> Table | None:
+def design_table(run: RunRecord) -> Table | None:
     answer = answer_of(run)
     if answer is None:
         return None
@@ -168,7 +168,7 @@ def _range(variable: Dimension, value: float) -> str:
     return f"{variable.low:g} to {variable.high:g}" + " (at a bound)" * (room < variable.sigma / 10)
 
 
-def best_designs(run: Run, count: int = 10) -> Table:
+def best_designs(run: RunRecord, count: int = 10) -> Table:
     rows = [
         tuple(number(value, 6) for value in (run.values[row], *run.designs[row]))
         for row in ranked_rows(run)[:count]
@@ -176,7 +176,7 @@ def best_designs(run: Run, count: int = 10) -> Table:
     return Table((objective_label(run), *run.names), rows)
 
 
-def failure_table(run: Run, count: int = 20) -> Table:
+def failure_table(run: RunRecord, count: int = 20) -> Table:
     """The commonest causes. Reasons that differ only in their numbers count as one."""
     groups = defaultdict(list)
     for source in (run, run.check, run.plain):

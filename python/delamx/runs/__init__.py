@@ -1,1 +1,1 @@
-"""Evaluating batches of designs, storing what comes back, and resuming. All of it is private."""
+"""The procedures: optimise, sweep and assess, each stored and resumable."""

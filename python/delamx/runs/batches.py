@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from delamx.errors import SolverError
-from delamx.runs.evaluator import Evaluator
-from delamx.runs.outcome import Evaluation, Sample
+from delamx.execution.evaluator import Evaluator
 from delamx.runs.progress import Progress
-from delamx.runs.store import Store
+from delamx.storage.outcome import Evaluation, Sample
+from delamx.storage.store import Store
 
 Array = NDArray[np.float64]
 

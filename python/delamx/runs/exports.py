@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from delamx.optimizer import Assessment
-from delamx.runs.files import replacing, to_json, write_table
-from delamx.runs.run import Evaluations, Run, robust_value
+from delamx.runs.run import Evaluations, RunRecord, robust_value
+from delamx.storage.files import replacing, to_json, write_table
 from delamx.study import Definition
 
 FILE_NAMES = ("study.toml", "evaluations.csv", "check.csv", "result.json", "report.html")
 
 
-def write_files(run: Run) -> None:
+def write_files(run: RunRecord) -> None:
     """All but the report, which is slow to make. An earlier one would now mislead, and goes."""
     if run.folder is None:
         return
@@ -30,7 +30,7 @@ def write_files(run: Run) -> None:
         file.write(to_json(summarize_run(run), indent=2) + "\n")
 
 
-def write_report(run: Run, simulate: bool = True) -> None:
+def write_report(run: RunRecord, simulate: bool = True) -> None:
     """Takes seconds, and with `simulate` one more simulation for the pictures of the cracks."""
     if run.folder is None:
         return
@@ -41,7 +41,7 @@ def write_report(run: Run, simulate: bool = True) -> None:
         file.write(page)
 
 
-def summarize_run(run: Run) -> dict[str, Any]:
+def summarize_run(run: RunRecord) -> dict[str, Any]:
     """The contents of `result.json`, and of `--json`."""
     summary: dict[str, Any] = {"kind": run.kind, "status": run.status, "objective": run.objective}
     if run.kind == "sweep":
@@ -67,14 +67,14 @@ def summarize_assessment(assessment: Assessment, definition: Definition) -> dict
     return statistics | {"robust": robust_value(assessment, definition)}
 
 
-def _best_sample(run: Run) -> dict[str, Any] | None:
+def _best_sample(run: RunRecord) -> dict[str, Any] | None:
     if np.isnan(run.values).all():
         return None
     row = np.nanargmax(run.values if run.maximize else -run.values)
     return {"design": dict(zip(run.names, run.designs[row], strict=True)), "value": run.values[row]}
 
 
-def _write_evaluations(path: Path, run: Run, evaluations: Evaluations) -> None:
+def _write_evaluations(path: Path, run: RunRecord, evaluations: Evaluations) -> None:
     """Times are left out, so that equal histories give equal files."""
     results = {run.objective: evaluations.values} | evaluations.quantities
     header = ["batch", "position", *run.names, *results, "failure"]

@@ -10,12 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from delamx.errors import StudyError
-from delamx.runs import exports, lock
+from delamx.execution.attempts import describe
+from delamx.runs import exports
 from delamx.runs.batches import TooManyFailures
-from delamx.runs.database import FILE_NAME, Database
-from delamx.runs.outcome import describe
-from delamx.runs.run import Run, read_run
-from delamx.runs.store import Facts, Store
+from delamx.runs.run import RunRecord, read_run
+from delamx.storage import lock
+from delamx.storage.database import FILE_NAME, Database
+from delamx.storage.store import Facts, Store
 
 # Picks what must not change between the sittings of one run, as a flat table.
 Identity = Callable[[Facts], Mapping[str, Any]]
@@ -23,7 +24,7 @@ Identity = Callable[[Facts], Mapping[str, Any]]
 
 def carry_out(
     work: Callable[[Store], object], folder: Path | None, facts: Facts, identity: Identity
-) -> Run:
+) -> RunRecord:
     """Holds the run while `work` adds to it, then writes the folder's other files, come what may.
 
     A seed of None means the stored one, or else a fresh one. With no folder the run is in memory.
@@ -47,7 +48,7 @@ def carry_out(
         return run
 
 
-def _try_report(run: Run, simulate: bool) -> None:
+def _try_report(run: RunRecord, simulate: bool) -> None:
     """A picture that cannot be drawn must not keep the answer from the caller."""
     try:
         exports.write_report(run, simulate)

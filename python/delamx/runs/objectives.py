@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from delamx.runs.outcome import ONE_THREAD, Design, Outcome
+from delamx.execution.attempts import ONE_THREAD
+from delamx.storage.outcome import Design, Outcome
 
 if TYPE_CHECKING:
-    from delamx.simulation import Simulation
+    from delamx.simulation import SimulationRecord
     from delamx.study import Definition
 
 
@@ -62,7 +63,7 @@ class SpecimenObjective:
         )
 
 
-def quantities_of(simulation: "Simulation") -> dict[str, float]:
+def quantities_of(simulation: "SimulationRecord") -> dict[str, float]:
     return {
         "work": float(simulation.work),
         "peak_load": float(simulation.peak_load),

@@ -11,17 +11,17 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import OptimizeResult
 
+from delamx.execution.evaluator import Evaluator
 from delamx.optimizer import Assessment, summarize
 from delamx.runs.batches import Array, Batches, too_many_failures, values_of
-from delamx.runs.evaluator import Evaluator
-from delamx.runs.files import as_folder
 from delamx.runs.folder import carry_out, new_store
 from delamx.runs.progress import Progress, show_progress
-from delamx.runs.run import Run
+from delamx.runs.run import RunRecord
 from delamx.runs.search import Budget, Callback, Search
-from delamx.runs.store import Store
 from delamx.runs.studies import make_evaluator, study_facts, study_identity, with_settings
 from delamx.runs.variables import make_optimizer, scatter
+from delamx.storage.files import as_folder
+from delamx.storage.store import Store
 from delamx.study import Definition
 
 
@@ -39,7 +39,7 @@ class Resources:
         return cls(None if out is None else as_folder(out), workers, executor, progress)
 
 
-def optimize(definition: Definition, resources: Resources, callback: Callback | None) -> Run:
+def optimize(definition: Definition, resources: Resources, callback: Callback | None) -> RunRecord:
     make_optimizer(definition, definition.optimizer.seed)  # Refuses before anything is written.
     evaluator = _evaluator(definition, resources)
     facts = study_facts(definition, "optimize")
@@ -75,7 +75,7 @@ def _check_answer(definition: Definition, batches: Batches) -> None:
         _evaluate_scatter(batches, answer["nfev"], designs)
 
 
-def sweep(definition: Definition, resources: Resources, designs: Array) -> Run:
+def sweep(definition: Definition, resources: Resources, designs: Array) -> RunRecord:
     evaluator = _evaluator(definition, resources)
     digest = hashlib.sha256(designs.astype("<f8").tobytes()).hexdigest()[:16]
     facts = study_facts(definition, "sweep") | {

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,13 +14,10 @@ from numpy.typing import NDArray
 from delamx.errors import StudyError
 from delamx.optimizer import Assessment, summarize
 from delamx.runs.batches import Array, designs_of, values_of
-from delamx.runs.database import FILE_NAME, Database
-from delamx.runs.outcome import Evaluation
-from delamx.runs.store import Facts, Store
+from delamx.storage.database import FILE_NAME, Database
+from delamx.storage.outcome import Evaluation
+from delamx.storage.store import Facts, Store
 from delamx.study import Definition, parse_definition
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,7 +53,7 @@ class Iterates:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Run(Evaluations):
+class RunRecord(Evaluations):
     """The evaluations of a search or a sweep, and what was made of them.
 
     `design` and `fun` are the answer: so far, if the run is unfinished, and None before the first
@@ -115,62 +112,13 @@ class Run(Evaluations):
         robust = self.fun if self.checked is None else self.checked
         return robust / self.plain_value - 1 if robust is not None and self.plain_value else None
 
-    def plot_design(self, ax: "Axes | None" = None) -> "Axes":
-        """The answer, drawn with its scatter."""
-        from delamx import report
-
-        return report.plot_design(self, ax)
-
-    def plot_check(self, ax: "Axes | None" = None) -> "Axes":
-        """A histogram of the fresh evaluations at the answer."""
-        from delamx import report
-
-        return report.plot_check(self, ax)
-
-    def plot_load(self, ax: "Axes | None" = None) -> "Axes":
-        """The band of load curves at the answer, or of a sweep, against the plain specimen."""
-        from delamx import report
-
-        return report.plot_load_band(self, ax)
-
-    def plot_objective(self, ax: "Axes | None" = None) -> "Axes":
-        """The samples and the estimated robust objective, by iteration."""
-        from delamx import report
-
-        return report.plot_objective(self, ax)
-
-    def plot_variable(self, name: str, ax: "Axes | None" = None) -> "Axes":
-        """One variable by iteration, in a band of its sigma."""
-        from delamx import report
-
-        return report.plot_variable(self, name, ax)
-
-    def plot_sigmas(self, ax: "Axes | None" = None) -> "Axes":
-        """The sigmas by iteration, as multiples of their targets."""
-        from delamx import report
-
-        return report.plot_sigmas(self, ax)
-
-    def plot_landscape(
-        self, names: str | Sequence[str] | None = None, ax: "Axes | None" = None
-    ) -> "Axes":
-        """The objective over one or two variables; by default those that the run varies."""
-        from delamx import report
-
-        return report.plot_landscape(self, names, ax)
-
-    def _repr_html_(self) -> str:
-        from delamx import report
-
-        return report.run_card(self)
-
     def __repr__(self) -> str:
         place = "" if self.folder is None else f" in {self.folder}"
         counts = f"{len(self.values)} evaluations, {len(self.failures)} failed"
         return f"<{self.status} run of {self.kind}{place}: {counts}>"
 
 
-def open_run(folder: str | os.PathLike[str]) -> Run:
+def open_record(folder: str | os.PathLike[str]) -> RunRecord:
     """Reads the run in `folder`, which may be unfinished or still going."""
     with closing(_open(folder)) as database, database.transaction(write=False):
         store = Store(database)
@@ -210,7 +158,7 @@ def stored_definition(facts: Facts) -> Definition:
     return parse_definition(study["text"], study["name"], folder)
 
 
-def read_run(store: Store) -> Run:
+def read_run(store: Store) -> RunRecord:
     facts = store.facts
     names = tuple(facts["names"])
     iterates = [point.iterate for point in store.checkpoints() if point.iterate is not None]
@@ -220,7 +168,7 @@ def read_run(store: Store) -> Run:
         stored = store.evaluations("check", planned["batch"], planned["batch"])
         check = [pair for pair in stored if pair[0].position <= planned["samples"]]
     main = store.evaluations("sweep" if facts["kind"] == "sweep" else "search")
-    return Run(
+    return RunRecord(
         **vars(_as_arrays(main, len(names))),
         folder=None if store.database.path is None else store.database.path.parent,
         kind=facts["kind"],

@@ -13,8 +13,8 @@ from scipy.optimize import OptimizeResult
 from delamx.errors import StudyError
 from delamx.optimizer import Optimizer
 from delamx.runs.batches import FAILURE_WINDOW, Batches, designs_of, too_many_failures, values_of
-from delamx.runs.outcome import Evaluation
-from delamx.runs.store import Checkpoint
+from delamx.storage.outcome import Evaluation
+from delamx.storage.store import Checkpoint
 
 Callback = Callable[[OptimizeResult], object]
 

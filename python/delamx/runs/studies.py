@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from delamx.errors import StudyError
-from delamx.runs.command import CommandObjective
-from delamx.runs.database import FILE_NAME
-from delamx.runs.evaluator import Evaluator
+from delamx.execution.attempts import Objective
+from delamx.execution.command import CommandObjective
+from delamx.execution.evaluator import Evaluator
 from delamx.runs.objectives import SpecimenObjective
-from delamx.runs.outcome import Objective
 from delamx.runs.run import is_maximized, read_facts, stored_definition
-from delamx.runs.store import Facts
+from delamx.storage.database import FILE_NAME
+from delamx.storage.store import Facts
 from delamx.study import Definition, parse_definition
 
 # These may change when a run is resumed. The seed is compared apart, as it may be left out.

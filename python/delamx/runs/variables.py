@@ -10,9 +10,9 @@ from scipy.optimize import LinearConstraint
 from delamx.errors import StudyError
 from delamx.optimizer import Optimizer, checks, perturb
 from delamx.optimizer.space import DEFAULT_WIDENING
+from delamx.reading.limits import MAX_DESIGNS
 from delamx.runs.batches import Array
 from delamx.study import Definition, Variable
-from delamx.study.limits import MAX_DESIGNS
 
 
 def make_optimizer(definition: Definition, seed: int | None) -> Optimizer:

@@ -4,7 +4,7 @@ from delamx.simulation.core import load_solver
 from delamx.simulation.fields import Field, Openings
 from delamx.simulation.model import Model
 from delamx.simulation.refinement import Refinement, convergence
-from delamx.simulation.results import Simulation, Statistics
+from delamx.simulation.results import SimulationRecord, Statistics
 from delamx.simulation.solve import simulate
 
 __all__ = [
@@ -12,7 +12,7 @@ __all__ = [
     "Model",
     "Openings",
     "Refinement",
-    "Simulation",
+    "SimulationRecord",
     "Statistics",
     "convergence",
     "load_solver",

@@ -1,18 +1,13 @@
 """What one simulation gives."""
 
 import dataclasses
-import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from delamx.errors import StudyError
 from delamx.simulation.fields import Array, Field, InterfaceStates, Openings
 from delamx.simulation.model import Model
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True)
@@ -28,7 +23,7 @@ class Statistics:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Simulation:
+class SimulationRecord:
     """A load history. Arrays have steps + 1 entries; all values are for the whole width."""
 
     model: Model
@@ -71,48 +66,6 @@ class Simulation:
     def field(self, step: int = -1) -> Field:
         """The displacements and stresses at a step."""
         return self._states_at(step).field(self.model, step)
-
-    def plot_load(self, ax: "Axes | None" = None, **line: Any) -> "Axes":
-        """Load against displacement. `line` goes to Matplotlib's `plot`, as in `label=...`."""
-        from delamx import report
-
-        return report.plot_load(self, ax, **line)
-
-    def plot_energy(self, ax: "Axes | None" = None) -> "Axes":
-        """The elastic, cohesive and dissipated energy against displacement."""
-        from delamx import report
-
-        return report.plot_energy(self, ax)
-
-    def plot_resistance(self, ax: "Axes | None" = None, **line: Any) -> "Axes":
-        """The resistance curve, against crack length."""
-        from delamx import report
-
-        return report.plot_resistance(self, ax, **line)
-
-    def plot_specimen(
-        self,
-        step: int = -1,
-        ax: "Axes | None" = None,
-        *,
-        scale: float | None = None,
-        close_up: bool = False,
-    ) -> "Axes":
-        """The deformed specimen coloured by stress. `scale` magnifies the displacements."""
-        from delamx import report
-
-        return report.plot_specimen(self, step, ax, scale, close_up)
-
-    def write(self, folder: str | os.PathLike[str], *, frames: int = 26, title: str = "") -> None:
-        """Writes the curves, pictures, and an animation and ParaView series of `frames` steps."""
-        from delamx import report
-
-        report.write_simulation(self, folder, title, frames)
-
-    def _repr_html_(self) -> str:
-        from delamx import report
-
-        return report.simulation_card(self)
 
     def _states_at(self, step: int) -> InterfaceStates:
         steps = len(self.displacement) - 1

@@ -9,7 +9,7 @@ from delamx.simulation.core import discretize
 from delamx.simulation.fields import InterfaceStates
 from delamx.simulation.model import Model, XuNeedleman
 from delamx.simulation.resolution import plan_mesh, warn_if_coarse
-from delamx.simulation.results import Simulation, Statistics
+from delamx.simulation.results import SimulationRecord, Statistics
 
 # Interface points times steps. Each takes 80 bytes at the peak.
 _MAX_KEPT_STATES = 20_000_000
@@ -30,7 +30,7 @@ def _faces_repel(model: Model) -> bool:
     )
 
 
-def _warn_if_steps_are_coarse(simulation: Simulation) -> None:
+def _warn_if_steps_are_coarse(simulation: SimulationRecord) -> None:
     """No specimen takes up more energy than it is given, so the steps have missed a peak."""
     taken_up = simulation.elastic_energy[-1] + simulation.cohesive_energy[-1]
     if taken_up - simulation.work > 0.02 * simulation.elastic_energy.max() + 0.01 * taken_up:
@@ -41,7 +41,7 @@ def _warn_if_steps_are_coarse(simulation: Simulation) -> None:
         )
 
 
-def simulate(model: Model, keep_fields: bool = True) -> Simulation:
+def simulate(model: Model, keep_fields: bool = True) -> SimulationRecord:
     """Raises SolverError rather than return an unconverged result."""
     warn_if_coarse(model)
     repelling = _faces_repel(model)
@@ -57,7 +57,7 @@ def simulate(model: Model, keep_fields: bool = True) -> Simulation:
         raise
     reaction, elastic, cohesive, dissipated, crack_length = solved["curves"].T
     width = model.specimen.width
-    simulation = Simulation(
+    simulation = SimulationRecord(
         model=model,
         displacement=np.array(model.displacements, dtype=float),
         load=reaction * (width / 2 if model.specimen.kind == "dcb" else width),

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from delamx.reading.keys import Table
 from delamx.simulation import model
 from delamx.study import schema
 from delamx.study.load_path import load_path
-from delamx.study.table import Table
 from delamx.study.variables import resolve
 
 Values = Mapping[str, float]

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from delamx.errors import StudyError
-from delamx.study.spelling import match, suggest
+from delamx.reading.spelling import match, suggest
 
 _FOLDER = Path(__file__).with_name("shipped")
 

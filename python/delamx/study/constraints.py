@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from delamx.study.mistakes import Mistake
+from delamx.reading.mistakes import Mistake
 from delamx.study.schema import Constraint, Tables, entry_key
 from delamx.study.variables import Box, variables_of
 

@@ -10,6 +10,11 @@ from pathlib import Path
 from typing import Literal
 
 from delamx.errors import StudyError
+from delamx.reading.limits import MAX_STUDY_BYTES
+from delamx.reading.mistakes import Mistake, refuse, show
+from delamx.reading.spelling import listing, match, suggest
+from delamx.reading.syntax import parse_toml
+from delamx.reading.text import plain_lines, read_text, refuse_oversize
 from delamx.simulation.model import Model
 from delamx.study.building import build_model
 from delamx.study.catalog import shipped_names, shipped_text
@@ -17,15 +22,10 @@ from delamx.study.constraints import constraint_mistakes
 from delamx.study.designs import design_values
 from delamx.study.document import read_tables, write_tables
 from delamx.study.geometry import geometry_mistakes
-from delamx.study.limits import MAX_STUDY_BYTES
-from delamx.study.mistakes import Mistake, refuse, show
 from delamx.study.overrides import apply_overrides
 from delamx.study.physics import PhysicalChecks, mesh_mistakes
 from delamx.study.rules import setting_mistakes, variable_mistakes
 from delamx.study.schema import Command, Constraint, OptimizerSettings, Tables
-from delamx.study.spelling import listing, match, suggest
-from delamx.study.syntax import parse_toml
-from delamx.study.text import plain_lines, read_text, refuse_oversize
 from delamx.study.variables import Box, Variable, variables_of
 
 

@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from delamx.errors import StudyError
+from delamx.reading.kinds import read_number
+from delamx.reading.limits import MAX_DESIGNS, MAX_TABLE_BYTES
+from delamx.reading.mistakes import MAX_LISTED, Mistake, refuse, show
+from delamx.reading.spelling import as_number, closest, listing, match, plain_digits, tidy
+from delamx.reading.text import read_text
 from delamx.study.definition import Definition
-from delamx.study.kinds import read_number
-from delamx.study.limits import MAX_DESIGNS, MAX_TABLE_BYTES
-from delamx.study.mistakes import MAX_LISTED, Mistake, refuse, show
-from delamx.study.spelling import as_number, closest, listing, match, plain_digits, tidy
-from delamx.study.text import read_text
 
 _DELIMITERS = ",;\t| "
 _HEADER_SEARCH_ROWS = 100

@@ -5,9 +5,9 @@ from numbers import Real
 from typing import Any
 
 from delamx.errors import StudyError
-from delamx.study.kinds import read_number
-from delamx.study.mistakes import Mistake, refuse, show
-from delamx.study.spelling import listing, match, suggest, tidy
+from delamx.reading.kinds import read_number
+from delamx.reading.mistakes import Mistake, refuse, show
+from delamx.reading.spelling import listing, match, suggest, tidy
 from delamx.study.variables import Variable
 
 _HOW = 'Write a design as "20,45" or as "theta1=20,theta2=45".'

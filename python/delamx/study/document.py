@@ -5,13 +5,13 @@ from typing import Any
 import tomli_w
 from pydantic import ValidationError
 
+from delamx.reading.keys import Table, keys_of
+from delamx.reading.kinds import Choice
+from delamx.reading.limits import MAX_NAME_LENGTH, MAX_VARIABLES
+from delamx.reading.mistakes import MAX_LISTED, Mistake, show
+from delamx.reading.spelling import as_number, closest, fold, listing, match, suggest, tidy
 from delamx.simulation.model import MAX_INCLUSIONS
-from delamx.study.kinds import Choice
-from delamx.study.limits import MAX_NAME_LENGTH, MAX_VARIABLES
-from delamx.study.mistakes import MAX_LISTED, Mistake, show
 from delamx.study.schema import MECHANICAL_SECTIONS, SECTIONS, VOID, Heading, Tables, entry_key
-from delamx.study.spelling import as_number, closest, fold, listing, match, suggest, tidy
-from delamx.study.table import Table, keys_of
 
 _TOP_LEVEL = (*keys_of(Heading), *SECTIONS)
 _MAX_ENTRIES = {"inclusions": MAX_INCLUSIONS, "variables": MAX_VARIABLES}

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 
+from delamx.reading.kinds import Quantity
+from delamx.reading.mistakes import Mistake, show
 from delamx.study.ellipses import Shape, gap
-from delamx.study.kinds import Quantity
-from delamx.study.mistakes import Mistake, show
 from delamx.study.schema import Inclusion, Specimen
 from delamx.study.search import TOUCHING, find_contact
 from delamx.study.variables import Box, Span, describe_values, span

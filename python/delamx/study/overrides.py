@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from delamx.errors import StudyError
-from delamx.study.mistakes import Mistake, show
-from delamx.study.spelling import match, tidy
-from delamx.study.syntax import parse_toml
+from delamx.reading.mistakes import Mistake, show
+from delamx.reading.spelling import match, tidy
+from delamx.reading.syntax import parse_toml
 
 _PART = re.compile(r'"([^"]*)"|([^.\[\]"]+)')
 _MAX_DEPTH = 8

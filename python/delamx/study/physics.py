@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from itertools import product
 
 from delamx.errors import StudyError
+from delamx.reading.kinds import Quantity, Range
+from delamx.reading.mistakes import Mistake
 from delamx.simulation.model import MAX_UNKNOWNS, Model
 from delamx.simulation.resolution import plan_mesh
 from delamx.study import schema
-from delamx.study.kinds import Quantity, Range
-from delamx.study.mistakes import Mistake
 from delamx.study.variables import Box, describe_values, resolve, span
 
 

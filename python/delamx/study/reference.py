@@ -4,11 +4,12 @@ from pathlib import Path
 
 from jinja2 import StrictUndefined, Template
 
+from delamx.reading import limits
+from delamx.reading.keys import Table, keys_of
+from delamx.reading.kinds import ListOf, Physical
+from delamx.reading.mistakes import show
 from delamx.simulation import model
-from delamx.study import limits, schema
-from delamx.study.kinds import ListOf, Physical
-from delamx.study.mistakes import show
-from delamx.study.table import Table, keys_of
+from delamx.study import schema
 
 
 def reference_page() -> str:

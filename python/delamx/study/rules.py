@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from delamx.study.mistakes import Mistake
+from delamx.reading.mistakes import Mistake
+from delamx.reading.spelling import listing
 from delamx.study.schema import Loading, OptimizerSettings, Specimen, Tables, Variable, entry_key
-from delamx.study.spelling import listing
 
 _LEAST_SCATTER = 1e-12
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from delamx.simulation.model import MAX_STEPS, MeshSettings, SolverSettings
-from delamx.study.kinds import (
+from delamx.reading.keys import Key, Table
+from delamx.reading.kinds import (
     NOT_NEGATIVE,
     POSITIVE,
     Choice,
@@ -21,7 +21,7 @@ from delamx.study.kinds import (
     Reference,
     Text,
 )
-from delamx.study.table import Key, Table
+from delamx.simulation.model import MAX_STEPS, MeshSettings, SolverSettings
 
 VOID = "void"
 _POSITIVE = Physical(POSITIVE)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from delamx.study.kinds import Quantity
+from delamx.reading.kinds import Quantity
 from delamx.study.schema import Tables
 
 Span = tuple[float, float]

@@ -1,55 +1,20 @@
-"""What one evaluation gives back, and the line between its failure and the machine's."""
+"""One try at a sample, and the line between its failure and the machine's."""
 
 import errno
 import math
 import signal
 import time
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Protocol
 
 from delamx.errors import SolverError, StudyError
-
-Design = tuple[float, ...]
+from delamx.storage.outcome import Design, Outcome
 
 ONE_THREAD = {
     f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR")
 }
 
 _MAX_REASON_LENGTH = 2_000
-
-
-@dataclass(frozen=True)
-class Sample:
-    """A design with its place in the run, which does not depend on when it is evaluated."""
-
-    stage: str
-    batch: int
-    position: int
-    design: Design
-
-    @property
-    def label(self) -> str:
-        return f"{self.stage}-{self.batch:04d}-{self.position:04d}"
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """Holds a finite `value` or a `failure`, never both.
-
-    The curves are little-endian doubles. A `lost` evaluation was cut off, so it is tried again.
-    """
-
-    value: float | None = None
-    failure: str | None = None
-    seconds: float = 0.0
-    quantities: dict[str, float] = field(default_factory=dict)
-    displacement: bytes | None = None
-    load: bytes | None = None
-    warning: str | None = None
-    lost: bool = False
-
-
-Evaluation = tuple[Sample, Outcome]
 
 
 class Objective(Protocol):

@@ -9,9 +9,10 @@ from typing import Any
 import cloudpickle
 
 from delamx.errors import StudyError
-from delamx.runs.outcome import Design, Objective, Outcome, attempt, describe
-from delamx.runs.worker_main import Unloadable, unpack
-from delamx.runs.workers import WorkerPool
+from delamx.execution.attempts import Objective, attempt, describe
+from delamx.execution.worker_main import Unloadable, unpack
+from delamx.execution.workers import WorkerPool
+from delamx.storage.outcome import Design, Outcome
 
 # A remote process is not told when the run ends, so it stops its workers after this pause.
 _REMOTE_IDLE_SECONDS = 10.0

@@ -13,7 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from delamx.errors import SolverError
-from delamx.runs.outcome import ONE_THREAD, Design, Outcome, describe_exit
+from delamx.execution.attempts import ONE_THREAD, describe_exit
+from delamx.storage.outcome import Design, Outcome
 
 _PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE)

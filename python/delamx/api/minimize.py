@@ -11,16 +11,16 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from delamx.errors import StudyError
+from delamx.execution.evaluator import Evaluator
 from delamx.optimizer import Optimizer, checks
 from delamx.optimizer.space import Space
 from delamx.runs.batches import Batches, TooManyFailures
-from delamx.runs.evaluator import Evaluator
-from delamx.runs.files import as_folder
 from delamx.runs.folder import carry_out
 from delamx.runs.objectives import FunctionObjective
 from delamx.runs.progress import show_progress
 from delamx.runs.search import Budget, Callback, Search, as_result, check_callback
-from delamx.runs.store import Store
+from delamx.storage.files import as_folder
+from delamx.storage.store import Store
 
 
 def minimize(

@@ -9,7 +9,7 @@ import threading
 import time
 from multiprocessing.connection import Connection
 
-from delamx.runs.outcome import Objective, attempt, describe
+from delamx.execution.attempts import Objective, attempt, describe
 
 
 class Unloadable(Exception):

@@ -16,11 +16,12 @@ from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any
 
-from delamx.runs.outcome import Design, Outcome, describe_exit
+from delamx.execution.attempts import describe_exit
+from delamx.storage.outcome import Design, Outcome
 
 _PROGRAM = (
     "import sys; numbers, sys.path[:] = sys.argv[1:4], sys.argv[4:]; del sys.argv[1:];"
-    "from delamx.runs.worker_main import serve; serve(*map(int, numbers))"
+    "from delamx.execution.worker_main import serve; serve(*map(int, numbers))"
 )
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 1.0

@@ -9,10 +9,11 @@ from contextlib import suppress
 from typing import Any, Self
 
 from delamx.errors import SolverError, StudyError
-from delamx.runs.outcome import Evaluation, Objective, Outcome, Sample, describe, is_disk_full
-from delamx.runs.task import Task
-from delamx.runs.worker_main import Unloadable
-from delamx.runs.workers import available_cores
+from delamx.execution.attempts import Objective, describe, is_disk_full
+from delamx.execution.task import Task
+from delamx.execution.worker_main import Unloadable
+from delamx.execution.workers import available_cores
+from delamx.storage.outcome import Evaluation, Outcome, Sample
 
 ATTEMPTS = 3
 MAX_WORKERS = 4_096

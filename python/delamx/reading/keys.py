@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 from pydantic_core import core_schema
 
-from delamx.study.kinds import Kind, ListOf, Physical, Range
+from delamx.reading.kinds import Kind, ListOf, Physical, Range
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from delamx.runs.database import Database, damaged
-from delamx.runs.outcome import Evaluation, Outcome, Sample
+from delamx.storage.database import Database, damaged
+from delamx.storage.outcome import Evaluation, Outcome, Sample
 
 Facts = dict[str, Any]
 

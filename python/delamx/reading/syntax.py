@@ -5,8 +5,8 @@ import tomllib
 from typing import Any
 
 from delamx.errors import StudyError
-from delamx.study.mistakes import Mistake, refuse, show
-from delamx.study.spelling import plain_digits, tidy
+from delamx.reading.mistakes import Mistake, refuse, show
+from delamx.reading.spelling import plain_digits, tidy
 
 _STRING_OR_COMMENT = re.compile(
     r'("""(?:[^\\]|\\[\s\S])*?"{3,5}|\'\'\'[\s\S]*?\'{3,5}'

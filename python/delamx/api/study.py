@@ -16,10 +16,11 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from scipy.optimize import OptimizeResult
 
+    from delamx.api.run import Run
+    from delamx.api.simulation import Simulation
     from delamx.optimizer import Assessment
-    from delamx.runs.run import Run
     from delamx.runs.search import Callback
-    from delamx.simulation import Refinement, Simulation
+    from delamx.simulation import Refinement
 
     Design: TypeAlias = ArrayLike | Mapping[str, float] | None
     Folder: TypeAlias = str | os.PathLike[str] | None
@@ -90,9 +91,10 @@ class Study:
     def simulate(self, design: Design = None) -> Simulation:
         """Loads the specimen through all its steps, in this process."""
         model = self._definition.model(self._definition.values(design))
+        from delamx.api.simulation import Simulation
         from delamx.simulation import simulate
 
-        return simulate(model)
+        return Simulation(**vars(simulate(model)))
 
     def convergence(self, design: Design = None) -> list[Refinement]:
         """Repeats a simulation on finer meshes and steps. The first entry is the study's own."""
@@ -111,8 +113,8 @@ class Study:
 
             simulation = simulate(definition.model(values), keep_fields=False)
             return quantities_of(simulation)[definition.objective]
-        from delamx.runs.outcome import Evaluation, Sample
         from delamx.runs.studies import make_evaluator
+        from delamx.storage.outcome import Evaluation, Sample
 
         received: list[Evaluation] = []
         with make_evaluator(definition, None, 1, None) as evaluator:
@@ -151,6 +153,7 @@ class Study:
         `fun`, `nfev`, `nit`, `sigma`, `success`, `message`, the fresh `assessment`, the `gain`
         over the plain specimen, and the whole `run`. Raises SolverError if nearly all fails.
         """
+        from delamx.api.run import Run
         from delamx.runs import procedures
         from delamx.runs.search import as_result, check_callback
         from delamx.runs.studies import with_settings
@@ -172,7 +175,7 @@ class Study:
         )
         resources = procedures.Resources.of(out, workers, executor, progress)
         forward = callback and functools.partial(self._forward, callback)
-        run = procedures.optimize(definition, resources, forward)
+        run = Run(**vars(procedures.optimize(definition, resources, forward)))
         result = self._by_design_variable(as_result(run._facts["answer"]))
         result.update(assessment=run.assessment, gain=run.gain, run=run)
         return result
@@ -213,6 +216,7 @@ class Study:
 
         The same call resumes the run in `out`.
         """
+        from delamx.api.run import Run
         from delamx.runs import procedures, variables
 
         definition = self._definition
@@ -226,7 +230,7 @@ class Study:
         else:
             table = variables.listed_designs(definition, designs)
         resources = procedures.Resources.of(out, workers, executor, progress)
-        return procedures.sweep(definition, resources, table)
+        return Run(**vars(procedures.sweep(definition, resources, table)))
 
     def _forward(self, callback: Callback, iterate: OptimizeResult) -> object:
         return callback(self._by_design_variable(iterate))

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Any, Protocol
 
-from delamx.study.limits import LARGEST_NUMBER, SMALLEST_POSITIVE
-from delamx.study.mistakes import show
-from delamx.study.spelling import as_number, fold, listing, match, suggest, tidy
+from delamx.reading.limits import LARGEST_NUMBER, SMALLEST_POSITIVE
+from delamx.reading.mistakes import show
+from delamx.reading.spelling import as_number, fold, listing, match, suggest, tidy
 
 Quantity = float | str
 """A number, or the name of the variable that stands for it."""

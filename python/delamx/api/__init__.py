@@ -1,0 +1,1 @@
+"""What users hold: studies, simulations and runs, joined to their plots."""

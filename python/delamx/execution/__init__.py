@@ -1,0 +1,1 @@
+"""Evaluates samples: in workers, through executors, or by an external command."""

@@ -1,0 +1,1 @@
+"""The file run.sqlite, its lock and its migrations."""
