@@ -28,6 +28,8 @@ struct Discretization {
   int spring_count() const { return static_cast<int>(opening_terms.size()); }
   int unknown_count() const;
   Interface make_interface() const;
+  // The order of the stiffness with which the bulk resists a force on this spring.
+  double modulus_beside(int /*spring*/) const { return model.specimen.material.c22; }
   // The cell's part of K.
   Element stiffness(int cell) const;
 

@@ -114,8 +114,7 @@ void add_mid_plane(const Model& model, const BackgroundMesh& mesh, std::vector<S
     std::sort(cells->begin(), cells->end(),
               [&](int a, int b) { return right_edge(a) < right_edge(b); });
 
-  // Too few points under a law with kinks trap the crack between them, which adds toughness.
-  const int bonded_points = std::holds_alternative<Bilinear>(model.specimen.interface) ? 3 : 2;
+  const int bonded_points = points_per_cell(model.specimen.interface);
   auto upper = above.begin(), lower = below.begin();
   auto gap = gaps.begin();
   double skipped = 0;

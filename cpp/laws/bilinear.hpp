@@ -4,12 +4,16 @@
 // final opening in every mode. One number, the largest such share so far, is then the whole
 // damage state, and a change of mode cannot heal the interface. With the toughness frozen
 // within a step, the law has a potential. laws/mode_mix.hpp sets that toughness.
+//
+// Bridging fibres act beside it. They leave the mode mix and the damage, which marks the tip,
+// alone.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <tuple>
 
+#include "laws/bridging.hpp"
 #include "laws/law.hpp"
 
 namespace delamx {
@@ -17,22 +21,40 @@ namespace delamx {
 class Bilinear {
  public:
   Bilinear(double normal_work, double shear_work, double normal_strength, double shear_strength,
-           double bk_exponent, double stiffness)
+           double bk_exponent, double stiffness, double bridging_work = 0,
+           double bridging_strength = 0)
       : normal_work_(normal_work),
         shear_work_(shear_work),
         exponent_(bk_exponent),
         onset_(normal_strength * normal_strength / (2 * stiffness * normal_work)),
         normal_stiffness_(stiffness),
-        shear_stiffness_(shear_strength * shear_strength / (2 * onset_ * shear_work)) {}
+        shear_stiffness_(shear_strength * shear_strength / (2 * onset_ * shear_work)),
+        bridging_(bridging_work, bridging_strength, normal_strength / stiffness) {}
+
+  static constexpr const char* name = "bilinear";
+  // Too few points under a law with kinks trap the crack between them, which adds toughness.
+  static constexpr int points_per_cell = 3;
+  static Bilinear from(const Parameters& p) {
+    return {p.at("normal_work"),    p.at("shear_work"),       p.at("normal_strength"),
+            p.at("shear_strength"), p.at("bk_exponent"),      p.at("stiffness"),
+            p.at("bridging_work"),  p.at("bridging_strength")};
+  }
 
   struct History {
     double progress = 0;  // the largest opening so far, as a share of the final one
     double mix = 0;       // frozen: 0 for the mode I toughness, 1 for that of mode II
-    double spent = 0;     // dissipated energy per area
+    double spent = 0;     // dissipated energy per area, without the fibres
+    double widest = 0;    // the largest normal opening so far
   };
 
   template <class T>
   T potential(const T& n, const T& s, const History& past) const {
+    if (bridging_.work == 0) return tip_potential(n, s, past);
+    return tip_potential(n, s, past) + bridging_.potential(n, past.widest);
+  }
+
+  template <class T>
+  T tip_potential(const T& n, const T& s, const History& past) const {
     using std::sqrt;
     const double work = toughness(past.mix), reached = std::max(past.progress, onset_);
     const T direct = 0.5 * normal_stiffness_ * n * n;
@@ -50,7 +72,7 @@ class Bilinear {
   History commit(double n, double s, const History& past) const {
     const double reached = progress({n, s}, past);
     const double spent = toughness(past.mix) * (damage(reached) - damage(past.progress));
-    return {reached, past.mix, past.spent + spent};
+    return {reached, past.mix, past.spent + spent, std::max(past.widest, n)};
   }
 
   // What the progress would be if these openings were committed: from the onset to 1.
@@ -75,11 +97,15 @@ class Bilinear {
   double mix(double shear_share) const { return std::pow(shear_share, exponent_); }
   double toughness(double mix) const { return normal_work_ + (shear_work_ - normal_work_) * mix; }
 
-  double dissipated(double, double, const History& past) const { return past.spent; }
+  double dissipated(double, double, const History& past) const {
+    return past.spent + bridging_.dissipated(past.widest);
+  }
   double damage(double, double, const History& past) const { return damage(past.progress); }
 
   Openings critical(const History& past) const {
-    if (past.progress >= 1) return unlimited;
+    if (past.progress >= 1)
+      return past.widest < bridging_.end ? Openings{0.5 * bridging_.end, unlimited.shear}
+                                         : unlimited;
     return {0.5 * std::sqrt(2 * normal_work_ / (onset_ * normal_stiffness_)),
             0.5 * std::sqrt(2 * shear_work_ / (onset_ * shear_stiffness_))};
   }
@@ -88,7 +114,7 @@ class Bilinear {
 
   auto parameters() const {
     return std::tie(normal_work_, shear_work_, exponent_, onset_, normal_stiffness_,
-                    shear_stiffness_);
+                    shear_stiffness_, bridging_.work, bridging_.end);
   }
   bool operator==(const Bilinear& other) const { return parameters() == other.parameters(); }
 
@@ -104,6 +130,7 @@ class Bilinear {
   double normal_work_, shear_work_, exponent_;
   double onset_;  // the opening at the peak traction, as a share of the final one
   double normal_stiffness_, shear_stiffness_;
+  Bridging bridging_;
 };
 
 }  // namespace delamx

@@ -8,6 +8,10 @@ namespace delamx {
 struct Contact : Memoryless {
   double stiffness;
 
+  static constexpr const char* name = "contact";
+  static constexpr int points_per_cell = 2;
+  static Contact from(const Parameters& p) { return {{}, p.at("stiffness")}; }
+
   template <class T>
   T potential(const T& n, const T&, const History&) const {
     if (n > 0) return T(0);

@@ -13,6 +13,10 @@ namespace delamx {
 struct IrreversibleXuNeedleman {
   XuNeedleman envelope;
 
+  static constexpr const char* name = "irreversible-xu-needleman";
+  static constexpr int points_per_cell = 2;
+  static IrreversibleXuNeedleman from(const Parameters& p) { return {XuNeedleman::from(p)}; }
+
   struct History {
     double x = 0, y = 0;  // the largest openings so far, in critical openings
     double normal_secant = 1, shear_secant = 1;

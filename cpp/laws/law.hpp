@@ -1,5 +1,7 @@
 // What every cohesive law provides, with n and s the normal and shear openings:
 //
+//   name, from(Parameters)                how Python asks for it
+//   points_per_cell                       Gauss points that a flat interface needs
 //   struct History                        what one point of the interface remembers
 //   T potential(T n, T s, History)        energy per area; Sacado gives its derivatives
 //   History commit(n, s, History)         the history once these openings are in equilibrium
@@ -14,8 +16,12 @@
 #pragma once
 
 #include <limits>
+#include <map>
+#include <string>
 
 namespace delamx {
+
+using Parameters = std::map<std::string, double>;
 
 struct Openings {
   double normal, shear;

@@ -12,6 +12,17 @@ namespace delamx {
 struct XuNeedleman : Memoryless {
   double normal_work, shear_work, normal_opening, shear_opening, coupling;
 
+  static constexpr const char* name = "xu-needleman";
+  static constexpr int points_per_cell = 2;
+  static XuNeedleman from(const Parameters& p) {
+    return {{},
+            p.at("normal_work"),
+            p.at("shear_work"),
+            p.at("normal_opening"),
+            p.at("shear_opening"),
+            p.at("coupling")};
+  }
+
   template <class T>
   T potential(const T& n, const T& s, const History& = {}) const {
     using std::exp;

@@ -42,7 +42,7 @@ Preconditioner::Preconditioner(const Discretization& problem, const Interface& i
       closing_(2 * interface.size()) {
   for (int s = 0; s < interface.size(); ++s) {
     const double rest = pristine_.stiffness()[s].nn;
-    const double scale = std::min(rest, problem.model.specimen.material.c22);
+    const double scale = std::min(rest, problem.modulus_beside(s));
     const bool on_inclusion = problem.space.springs()[s].inclusion >= 0;
     negligible_.push_back(negligible_stiffness * scale);
     floor_.push_back(

@@ -11,22 +11,7 @@ class Elasticity:
 
 class Law: ...
 
-def xu_needleman(
-    normal_work: float,
-    shear_work: float,
-    normal_opening: float,
-    shear_opening: float,
-    coupling: float,
-    irreversible: bool,
-) -> Law: ...
-def bilinear(
-    normal_work: float,
-    shear_work: float,
-    normal_strength: float,
-    shear_strength: float,
-    bk_exponent: float,
-    stiffness: float,
-) -> Law: ...
+def law(name: str, parameters: dict[str, float]) -> Law: ...
 
 class Inclusion:
     def __init__(
@@ -90,7 +75,7 @@ class Discretization:
     @property
     def spring_count(self) -> int: ...
     def springs(self) -> NDArray[np.float64]: ...
-    def solve(self, keep_states: bool) -> dict[str, Any]: ...
+    def solve(self, **options: Any) -> dict[str, Any]: ...
     def field(
         self, drive: float, opening: Sequence[float], force: Sequence[float]
     ) -> dict[str, Any]: ...

@@ -46,10 +46,10 @@ def discretize(model: Model) -> "_solver.Discretization":
 
     def law(given: Law) -> _solver.Law:
         if isinstance(given, Bilinear):
-            return _solver.bilinear(
-                **asdict(given) | {"stiffness": penalty_stiffness(given, model)}
-            )
-        return _solver.xu_needleman(**vars(given))
+            unbridged = {"bridging_work": 0.0, "bridging_strength": 0.0}
+            stiffness = {"stiffness": penalty_stiffness(given, model)}
+            return _solver.law("bilinear", asdict(given) | unbridged | stiffness)
+        return _solver.law("irreversible-" * given.irreversible + "xu-needleman", vars(given))
 
     kind = f"{specimen.far_end}_dcb" if specimen.kind == "dcb" else specimen.kind
     return _solver.Discretization(

@@ -50,7 +50,7 @@ def simulate(model: Model, keep_fields: bool = True) -> SimulationRecord:
     problem = discretize(model)
     keep_fields &= problem.spring_count * len(model.displacements) <= _MAX_KEPT_STATES
     try:
-        solved = problem.solve(keep_fields)
+        solved = problem.solve(keep_states=keep_fields)
     except SolverError as error:
         if repelling:
             raise SolverError(f"{error}. The likely cause: {_REPELLING}") from None
