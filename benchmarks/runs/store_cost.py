@@ -15,14 +15,14 @@ from pathlib import Path
 import numpy as np
 
 import delamx
+from delamx.execution.batches import Batches, designs_of, values_of
 from delamx.execution.evaluator import Evaluator
+from delamx.execution.progress import Progress
 from delamx.runs import exports
-from delamx.runs.batches import Batches, designs_of, values_of
-from delamx.runs.folder import new_store
-from delamx.runs.progress import Progress
 from delamx.runs.studies import study_facts
 from delamx.runs.variables import make_optimizer
 from delamx.storage.database import FILE_NAME, Database
+from delamx.storage.folder import new_store
 from delamx.storage.outcome import Outcome
 from delamx.storage.store import Checkpoint, Store
 from delamx.study import load_definition

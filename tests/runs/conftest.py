@@ -15,7 +15,7 @@ import delamx
 @pytest.fixture(autouse=True)
 def without_reports(monkeypatch):
     """They take seconds each, and have tests of their own."""
-    monkeypatch.setattr("delamx.runs.exports.write_report", lambda run, simulate: None)
+    monkeypatch.setattr("delamx.api.reports.write_report", lambda run, simulate: None)
 
 
 @pytest.fixture(scope="session")
@@ -105,7 +105,7 @@ def start_command(tmp_path):
     def launch(*arguments, first=""):
         program = (
             f"import os, sys; os.setpgid(0, 0); os.chdir({str(tmp_path)!r}); {first}\n"
-            "from delamx.runs import exports; exports.write_report = lambda *_: None\n"
+            "from delamx.api import reports; reports.write_report = lambda *_: None\n"
             "os.dup2(os.open('stderr', os.O_WRONLY | os.O_CREAT | os.O_TRUNC), 2)\n"
             f"sys.argv = {['delamx', *map(str, arguments)]}; import delamx.cli; delamx.cli.main()"
         )

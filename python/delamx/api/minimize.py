@@ -10,16 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
+from delamx.api.reports import resources_of
 from delamx.errors import StudyError
+from delamx.execution.batches import Batches, TooManyFailures
 from delamx.execution.evaluator import Evaluator
+from delamx.execution.objectives import FunctionObjective
+from delamx.execution.progress import show_progress
 from delamx.optimizer import Optimizer, checks
 from delamx.optimizer.space import Space
-from delamx.runs.batches import Batches, TooManyFailures
-from delamx.runs.folder import carry_out
-from delamx.runs.objectives import FunctionObjective
-from delamx.runs.progress import show_progress
 from delamx.runs.search import Budget, Callback, Search, as_result, check_callback
-from delamx.storage.files import as_folder
+from delamx.runs.sitting import carry_out
 from delamx.storage.store import Store
 
 
@@ -112,9 +112,9 @@ def minimize(
         with evaluator, show_progress(progress) as display:
             Search(Batches(store, evaluator, display, names), optimizer, budget).run(callback)
 
-    folder = None if out is None else as_folder(out)
+    resources = resources_of(out, workers, executor, progress)
     try:
-        run = carry_out(work, folder, facts, lambda facts: facts["settings"])
+        run = carry_out(work, resources, facts, lambda facts: facts["settings"])
     except TooManyFailures as error:
         result = optimizer.result()
         result.update(

@@ -1,5 +1,6 @@
 """A run as users hold it. Matplotlib is loaded only when something is drawn."""
 
+import dataclasses
 import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -65,4 +66,8 @@ class Run(RunRecord):
 
 def open_run(folder: str | os.PathLike[str]) -> Run:
     """Reads the run in `folder`, which may be unfinished or still going."""
-    return Run(**vars(open_record(folder)))
+    return as_run(open_record(folder))
+
+
+def as_run(record: RunRecord) -> Run:
+    return Run(**{each.name: getattr(record, each.name) for each in dataclasses.fields(record)})

@@ -108,7 +108,7 @@ class Study:
         definition = self._definition
         values = definition.values(design)
         if definition.command is None:
-            from delamx.runs.objectives import quantities_of
+            from delamx.execution.objectives import quantities_of
             from delamx.simulation import simulate
 
             simulation = simulate(definition.model(values), keep_fields=False)
@@ -153,7 +153,8 @@ class Study:
         `fun`, `nfev`, `nit`, `sigma`, `success`, `message`, the fresh `assessment`, the `gain`
         over the plain specimen, and the whole `run`. Raises SolverError if nearly all fails.
         """
-        from delamx.api.run import Run
+        from delamx.api.reports import resources_of
+        from delamx.api.run import as_run
         from delamx.runs import procedures
         from delamx.runs.search import as_result, check_callback
         from delamx.runs.studies import with_settings
@@ -173,9 +174,9 @@ class Study:
             max_time=max_time,
             assess_samples=assess_samples,
         )
-        resources = procedures.Resources.of(out, workers, executor, progress)
+        resources = resources_of(out, workers, executor, progress)
         forward = callback and functools.partial(self._forward, callback)
-        run = Run(**vars(procedures.optimize(definition, resources, forward)))
+        run = as_run(procedures.optimize(definition, resources, forward))
         result = self._by_design_variable(as_result(run._facts["answer"]))
         result.update(assessment=run.assessment, gain=run.gain, run=run)
         return result
@@ -191,6 +192,7 @@ class Study:
         progress: bool = False,
     ) -> Assessment:
         """Simulates a design and `samples` fresh perturbations of it, by the variables' sigmas."""
+        from delamx.api.reports import resources_of
         from delamx.runs import procedures
         from delamx.runs.variables import scatter
 
@@ -199,7 +201,7 @@ class Study:
         if definition.command is None:
             definition.model(values)
         designs = scatter(definition, values, samples, seed)
-        resources = procedures.Resources.of(None, workers, executor, progress)
+        resources = resources_of(None, workers, executor, progress)
         return procedures.assess(definition, resources, designs)
 
     def sweep(
@@ -216,7 +218,8 @@ class Study:
 
         The same call resumes the run in `out`.
         """
-        from delamx.api.run import Run
+        from delamx.api.reports import resources_of
+        from delamx.api.run import as_run
         from delamx.runs import procedures, variables
 
         definition = self._definition
@@ -229,8 +232,8 @@ class Study:
             table = read_designs(designs, definition)
         else:
             table = variables.listed_designs(definition, designs)
-        resources = procedures.Resources.of(out, workers, executor, progress)
-        return Run(**vars(procedures.sweep(definition, resources, table)))
+        resources = resources_of(out, workers, executor, progress)
+        return as_run(procedures.sweep(definition, resources, table))
 
     def _forward(self, callback: Callback, iterate: OptimizeResult) -> object:
         return callback(self._by_design_variable(iterate))

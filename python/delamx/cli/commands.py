@@ -118,7 +118,7 @@ def simulate(
 ) -> None:
     """Simulate one design."""
     from delamx.cli import printing
-    from delamx.runs.objectives import quantities_of
+    from delamx.execution.objectives import quantities_of
     from delamx.storage import files
 
     loaded = _load(study, overrides)
@@ -260,7 +260,8 @@ def report(
     quiet: o.Quiet = False,
 ) -> None:
     """Write a run's report.html, also if it is unfinished."""
-    from delamx.runs.exports import write_files, write_report
+    from delamx.api.reports import write_report
+    from delamx.runs.exports import write_files
 
     run = delamx.open_run(folder)
     write_files(run)

@@ -10,8 +10,6 @@ from delamx.runs.run import Evaluations, RunRecord, robust_value
 from delamx.storage.files import replacing, to_json, write_table
 from delamx.study import Definition
 
-FILE_NAMES = ("study.toml", "evaluations.csv", "check.csv", "result.json", "report.html")
-
 
 def write_files(run: RunRecord) -> None:
     """All but the report, which is slow to make. An earlier one would now mislead, and goes."""
@@ -28,17 +26,6 @@ def write_files(run: RunRecord) -> None:
         (run.folder / "check.csv").unlink(missing_ok=True)
     with replacing(run.folder / "result.json") as file:
         file.write(to_json(summarize_run(run), indent=2) + "\n")
-
-
-def write_report(run: RunRecord, simulate: bool = True) -> None:
-    """Takes seconds, and with `simulate` one more simulation for the pictures of the cracks."""
-    if run.folder is None:
-        return
-    from delamx.report import report_html
-
-    page = report_html(run, simulate)
-    with replacing(run.folder / "report.html") as file:
-        file.write(page)
 
 
 def summarize_run(run: RunRecord) -> dict[str, Any]:

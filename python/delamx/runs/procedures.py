@@ -3,40 +3,23 @@
 import functools
 import hashlib
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
+from delamx.execution.batches import Array, Batches, too_many_failures, values_of
 from delamx.execution.evaluator import Evaluator
+from delamx.execution.progress import Progress, show_progress
 from delamx.optimizer import Assessment, summarize
-from delamx.runs.batches import Array, Batches, too_many_failures, values_of
-from delamx.runs.folder import carry_out, new_store
-from delamx.runs.progress import Progress, show_progress
 from delamx.runs.run import RunRecord
 from delamx.runs.search import Budget, Callback, Search
+from delamx.runs.sitting import Resources, carry_out
 from delamx.runs.studies import make_evaluator, study_facts, study_identity, with_settings
 from delamx.runs.variables import make_optimizer, scatter
-from delamx.storage.files import as_folder
+from delamx.storage.folder import new_store
 from delamx.storage.store import Store
 from delamx.study import Definition
-
-
-@dataclass(frozen=True)
-class Resources:
-    out: Path | None
-    workers: int | None
-    executor: Executor | None
-    progress: bool
-
-    @classmethod
-    def of(
-        cls, out: object, workers: int | None, executor: Executor | None, progress: bool
-    ) -> "Resources":
-        return cls(None if out is None else as_folder(out), workers, executor, progress)
 
 
 def optimize(definition: Definition, resources: Resources, callback: Callback | None) -> RunRecord:
@@ -61,7 +44,7 @@ def optimize(definition: Definition, resources: Resources, callback: Callback | 
             plain()
             _check_answer(seeded, batches)
 
-    return carry_out(work, resources.out, facts, study_identity)
+    return carry_out(work, resources, facts, study_identity)
 
 
 def _check_answer(definition: Definition, batches: Batches) -> None:
@@ -88,7 +71,7 @@ def sweep(definition: Definition, resources: Resources, designs: Array) -> RunRe
             batches.evaluate_all("Sweeping", "sweep", 0, designs)
             _evaluate_plain(definition, store, evaluator)
 
-    return carry_out(work, resources.out, facts, study_identity)
+    return carry_out(work, resources, facts, study_identity)
 
 
 def assess(definition: Definition, resources: Resources, designs: Array) -> Assessment:

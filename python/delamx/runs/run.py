@@ -11,10 +11,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from delamx.errors import StudyError
+from delamx.execution.batches import Array, designs_of, values_of
 from delamx.optimizer import Assessment, summarize
-from delamx.runs.batches import Array, designs_of, values_of
-from delamx.storage.database import FILE_NAME, Database
+from delamx.storage.folder import open_database
 from delamx.storage.outcome import Evaluation
 from delamx.storage.store import Facts, Store
 from delamx.study import Definition, parse_definition
@@ -120,25 +119,10 @@ class RunRecord(Evaluations):
 
 def open_record(folder: str | os.PathLike[str]) -> RunRecord:
     """Reads the run in `folder`, which may be unfinished or still going."""
-    with closing(_open(folder)) as database, database.transaction(write=False):
+    with closing(open_database(folder)) as database, database.transaction(write=False):
         store = Store(database)
         store.verify()
         return read_run(store)
-
-
-def read_facts(folder: Path) -> Facts:
-    with closing(_open(folder)) as database:
-        return Store(database).facts
-
-
-def _open(folder: str | os.PathLike[str]) -> Database:
-    if not isinstance(folder, str | os.PathLike):
-        raise StudyError(f"{folder!r} is not the name of a folder")
-    path = Path(folder).expanduser()
-    path = path if path.name == FILE_NAME and path.is_file() else path / FILE_NAME
-    if not os.path.isfile(path):
-        raise StudyError(f"{folder} holds no run: there is no {path}")
-    return Database.open(path)
 
 
 def is_maximized(definition: Definition) -> bool:

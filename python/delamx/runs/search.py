@@ -11,8 +11,14 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from delamx.errors import StudyError
+from delamx.execution.batches import (
+    FAILURE_WINDOW,
+    Batches,
+    designs_of,
+    too_many_failures,
+    values_of,
+)
 from delamx.optimizer import Optimizer
-from delamx.runs.batches import FAILURE_WINDOW, Batches, designs_of, too_many_failures, values_of
 from delamx.storage.outcome import Evaluation
 from delamx.storage.store import Checkpoint
 

@@ -14,9 +14,10 @@ from delamx.errors import StudyError
 from delamx.execution.attempts import Objective
 from delamx.execution.command import CommandObjective
 from delamx.execution.evaluator import Evaluator
-from delamx.runs.objectives import SpecimenObjective
-from delamx.runs.run import is_maximized, read_facts, stored_definition
+from delamx.execution.objectives import SpecimenObjective
+from delamx.runs.run import is_maximized, stored_definition
 from delamx.storage.database import FILE_NAME
+from delamx.storage.folder import read_facts
 from delamx.storage.store import Facts
 from delamx.study import Definition, parse_definition
 

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.optimize import LinearConstraint
 
 from delamx.errors import StudyError
+from delamx.execution.batches import Array
 from delamx.optimizer import Optimizer, checks, perturb
 from delamx.optimizer.space import DEFAULT_WIDENING
 from delamx.reading.limits import MAX_DESIGNS
-from delamx.runs.batches import Array
 from delamx.study import Definition, Variable
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from delamx.errors import SolverError
 from delamx.execution.evaluator import Evaluator
-from delamx.runs.progress import Progress
+from delamx.execution.progress import Progress
 from delamx.storage.outcome import Evaluation, Sample
 from delamx.storage.store import Store
 

@@ -2,63 +2,29 @@
 
 import os
 import platform
-import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from delamx.errors import StudyError
-from delamx.execution.attempts import describe
-from delamx.runs import exports
-from delamx.runs.batches import TooManyFailures
-from delamx.runs.run import RunRecord, read_run
 from delamx.storage import lock
 from delamx.storage.database import FILE_NAME, Database
 from delamx.storage.store import Facts, Store
+
+_EXPORTS = ("study.toml", "evaluations.csv", "check.csv", "result.json", "report.html")
 
 # Picks what must not change between the sittings of one run, as a flat table.
 Identity = Callable[[Facts], Mapping[str, Any]]
 
 
-def carry_out(
-    work: Callable[[Store], object], folder: Path | None, facts: Facts, identity: Identity
-) -> RunRecord:
-    """Holds the run while `work` adds to it, then writes the folder's other files, come what may.
-
-    A seed of None means the stored one, or else a fresh one. With no folder the run is in memory.
-    """
-    with _open_store(folder, facts, identity) as store:
-        try:
-            work(store)
-        except BaseException as error:
-            with suppress(OSError):
-                if isinstance(error, TooManyFailures):
-                    stop = {"stage": error.stage, "batch": error.batch, "message": str(error)}
-                    store.note(status="failed", stop=stop)
-                exports.write_files(run := read_run(store))
-                if isinstance(error, TooManyFailures):
-                    _try_report(run, simulate=False)
-            raise
-        store.note(status="finished")
-        run = read_run(store)
-        exports.write_files(run)
-        _try_report(run, simulate=True)
-        return run
-
-
-def _try_report(run: RunRecord, simulate: bool) -> None:
-    """A picture that cannot be drawn must not keep the answer from the caller."""
-    try:
-        exports.write_report(run, simulate)
-    except Exception as error:
-        message = f"report.html was not written ({describe(error)}); the results are stored."
-        warnings.warn(message, stacklevel=1)
-
-
 @contextmanager
-def _open_store(folder: Path | None, facts: Facts, identity: Identity) -> Iterator[Store]:
+def open_store(folder: Path | None, facts: Facts, identity: Identity) -> Iterator[Store]:
+    """Holds the run for writing. With no folder it is in memory.
+
+    A seed of None means the stored one, or else a fresh one.
+    """
     if folder is None:
         store = new_store(facts)
         with closing(store.database):
@@ -77,6 +43,21 @@ def _open_store(folder: Path | None, facts: Facts, identity: Identity) -> Iterat
             yield store
 
 
+def read_facts(folder: Path) -> Facts:
+    with closing(open_database(folder)) as database:
+        return Store(database).facts
+
+
+def open_database(folder: str | os.PathLike[str]) -> Database:
+    if not isinstance(folder, str | os.PathLike):
+        raise StudyError(f"{folder!r} is not the name of a folder")
+    path = Path(folder).expanduser()
+    path = path if path.name == FILE_NAME and path.is_file() else path / FILE_NAME
+    if not os.path.isfile(path):
+        raise StudyError(f"{folder} holds no run: there is no {path}")
+    return Database.open(path)
+
+
 def new_store(facts: Facts) -> Store:
     store = Store(Database.in_memory())
     seed = int.from_bytes(os.urandom(4)) if facts["seed"] is None else facts["seed"]
@@ -85,7 +66,7 @@ def new_store(facts: Facts) -> Store:
 
 
 def _create(folder: Path, facts: Facts) -> None:
-    if taken := [name for name in exports.FILE_NAMES if (folder / name).exists()]:
+    if taken := [name for name in _EXPORTS if (folder / name).exists()]:
         raise StudyError(
             f"{folder} holds no run, and a new one would overwrite its {', '.join(taken)}. "
             "Choose an empty or new folder."
