@@ -1,58 +1,57 @@
 """A run as users hold it. Matplotlib is loaded only when something is drawn."""
 
+from __future__ import annotations
+
 import dataclasses
 import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
+from delamx.api import lazy
 from delamx.runs.run import RunRecord, open_record
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class Run(RunRecord):
     """The evaluations of a search or a sweep, and what was made of them."""
 
-    def plot_design(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_design(self, ax: lazy.Axes | None = None) -> lazy.Axes:
         """The answer, drawn with its scatter."""
         from delamx import report
 
         return report.plot_design(self, ax)
 
-    def plot_check(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_check(self, ax: lazy.Axes | None = None) -> lazy.Axes:
         """A histogram of the fresh evaluations at the answer."""
         from delamx import report
 
         return report.plot_check(self, ax)
 
-    def plot_load(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_load(self, ax: lazy.Axes | None = None) -> lazy.Axes:
         """The band of load curves at the answer, or of a sweep, against the plain specimen."""
         from delamx import report
 
         return report.plot_load_band(self, ax)
 
-    def plot_objective(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_objective(self, ax: lazy.Axes | None = None) -> lazy.Axes:
         """The samples and the estimated robust objective, by iteration."""
         from delamx import report
 
         return report.plot_objective(self, ax)
 
-    def plot_variable(self, name: str, ax: "Axes | None" = None) -> "Axes":
+    def plot_variable(self, name: str, ax: lazy.Axes | None = None) -> lazy.Axes:
         """One variable by iteration, in a band of its sigma."""
         from delamx import report
 
         return report.plot_variable(self, name, ax)
 
-    def plot_sigmas(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_sigmas(self, ax: lazy.Axes | None = None) -> lazy.Axes:
         """The sigmas by iteration, as multiples of their targets."""
         from delamx import report
 
         return report.plot_sigmas(self, ax)
 
     def plot_landscape(
-        self, names: str | Sequence[str] | None = None, ax: "Axes | None" = None
-    ) -> "Axes":
+        self, names: str | Sequence[str] | None = None, ax: lazy.Axes | None = None
+    ) -> lazy.Axes:
         """The objective over one or two variables; by default those that the run varies."""
         from delamx import report
 

@@ -1,30 +1,30 @@
 """A simulation as users hold it. Matplotlib is loaded only when something is drawn."""
 
+from __future__ import annotations
+
 import os
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from delamx.api import lazy
 from delamx.simulation import SimulationRecord
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class Simulation(SimulationRecord):
     """A load history. Arrays have steps + 1 entries; all values are for the whole width."""
 
-    def plot_load(self, ax: "Axes | None" = None, **line: Any) -> "Axes":
+    def plot_load(self, ax: lazy.Axes | None = None, **line: Any) -> lazy.Axes:
         """Load against displacement. `line` goes to Matplotlib's `plot`, as in `label=...`."""
         from delamx import report
 
         return report.plot_load(self, ax, **line)
 
-    def plot_energy(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_energy(self, ax: lazy.Axes | None = None) -> lazy.Axes:
         """The elastic, cohesive and dissipated energy against displacement."""
         from delamx import report
 
         return report.plot_energy(self, ax)
 
-    def plot_resistance(self, ax: "Axes | None" = None, **line: Any) -> "Axes":
+    def plot_resistance(self, ax: lazy.Axes | None = None, **line: Any) -> lazy.Axes:
         """The resistance curve, against crack length."""
         from delamx import report
 
@@ -33,11 +33,11 @@ class Simulation(SimulationRecord):
     def plot_specimen(
         self,
         step: int = -1,
-        ax: "Axes | None" = None,
+        ax: lazy.Axes | None = None,
         *,
         scale: float | None = None,
         close_up: bool = False,
-    ) -> "Axes":
+    ) -> lazy.Axes:
         """The deformed specimen coloured by stress. `scale` magnifies the displacements."""
         from delamx import report
 

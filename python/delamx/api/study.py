@@ -6,24 +6,15 @@ import functools
 import os
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
+from delamx.api import lazy
+from delamx.api.designs import answer_if_run
 from delamx.errors import SolverError, StudyError
 from delamx.study import Definition, load_definition, read_designs
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from numpy.typing import ArrayLike
-    from scipy.optimize import OptimizeResult
-
-    from delamx.api.run import Run
-    from delamx.api.simulation import Simulation
-    from delamx.optimizer import Assessment
-    from delamx.runs.search import Callback
-    from delamx.simulation import Refinement
-
-    Design: TypeAlias = ArrayLike | Mapping[str, float] | None
-    Folder: TypeAlias = str | os.PathLike[str] | None
+Design: TypeAlias = "lazy.ArrayLike | Mapping[str, float] | os.PathLike[str] | lazy.Run | None"
+Folder: TypeAlias = str | os.PathLike[str] | None
 
 
 def load(source: str | os.PathLike[str], overrides: Mapping[str, object] | None = None) -> Study:
@@ -44,7 +35,9 @@ def load(source: str | os.PathLike[str], overrides: Mapping[str, object] | None 
 class Study:
     """A specimen or an external command, with its variables. Make one with `delamx.load`.
 
-    A design is a list of the design variables' values in file order, or a dict by name.
+    A design is a list of the design variables' values in file order, a dict by name, or a run
+    or its folder, which stands for that run's answer.
+
     Where a method takes `workers`, None means one process a core; `executor` replaces these by
     any `concurrent.futures` executor or a Dask client; and `progress` reports on standard error.
     """
@@ -67,7 +60,7 @@ class Study:
     def check(self, design: Design = None) -> None:
         """Raises StudyError for what `load` cannot know: a bad `design`, or a missing program."""
         definition = self._definition
-        values = None if design is None else definition.values(design)
+        values = None if design is None else self._values(design)
         if definition.command is not None:
             from delamx.runs.studies import make_objective
 
@@ -81,24 +74,25 @@ class Study:
         return report.study_card(self._definition)
 
     def plot_geometry(
-        self, design: Design = None, ax: Axes | None = None, *, close_up: bool = False
-    ) -> Axes:
+        self, design: Design = None, ax: lazy.Axes | None = None, *, close_up: bool = False
+    ) -> lazy.Axes:
         """A design with its scatter or, with none, the mid-range design among other samples."""
         from delamx import report
 
-        return report.plot_geometry(self._definition, design, ax, close_up)
+        values = None if design is None else self._values(design)
+        return report.plot_geometry(self._definition, values, ax, close_up)
 
-    def simulate(self, design: Design = None) -> Simulation:
+    def simulate(self, design: Design = None) -> lazy.Simulation:
         """Loads the specimen through all its steps, in this process."""
-        model = self._definition.model(self._definition.values(design))
+        model = self._definition.model(self._values(design))
         from delamx.api.simulation import Simulation
         from delamx.simulation import simulate
 
         return Simulation(**vars(simulate(model)))
 
-    def convergence(self, design: Design = None) -> list[Refinement]:
+    def convergence(self, design: Design = None) -> list[lazy.Refinement]:
         """Repeats a simulation on finer meshes and steps. The first entry is the study's own."""
-        model = self._definition.model(self._definition.values(design))
+        model = self._definition.model(self._values(design))
         from delamx.simulation import convergence
 
         return convergence(model)
@@ -106,7 +100,7 @@ class Study:
     def evaluate(self, design: Design = None) -> float:
         """The study's objective at one design: the external work, unless it names another."""
         definition = self._definition
-        values = definition.values(design)
+        values = self._values(design)
         if definition.command is None:
             from delamx.execution.objectives import quantities_of
             from delamx.simulation import simulate
@@ -140,9 +134,9 @@ class Study:
         max_evaluations: int | None = None,
         max_time: float | None = None,
         assess_samples: int | None = None,
-        callback: Callback | None = None,
+        callback: lazy.Callback | None = None,
         progress: bool = False,
-    ) -> OptimizeResult:
+    ) -> lazy.OptimizeResult:
         """Finds the design with the best robust objective, and checks it with fresh simulations.
 
         The same call resumes the run in `out`. The arguments from `seed` to `assess_samples`
@@ -160,7 +154,7 @@ class Study:
         from delamx.runs.studies import with_settings
 
         check_callback(callback)
-        first = None if start is None else self._definition.values(start)
+        first = None if start is None else self._values(start)
         definition = with_settings(
             self._definition,
             seed=seed,
@@ -190,14 +184,14 @@ class Study:
         workers: int | None = None,
         executor: Executor | None = None,
         progress: bool = False,
-    ) -> Assessment:
+    ) -> lazy.Assessment:
         """Simulates a design and `samples` fresh perturbations of it, by the variables' sigmas."""
         from delamx.api.reports import resources_of
         from delamx.runs import procedures
         from delamx.runs.variables import scatter
 
         definition = self._definition
-        values = definition.values(design)
+        values = self._values(design)
         if definition.command is None:
             definition.model(values)
         designs = scatter(definition, values, samples, seed)
@@ -209,11 +203,11 @@ class Study:
         out: Folder = None,
         *,
         grid: int | None = None,
-        designs: ArrayLike | Sequence[Mapping[str, float]] | os.PathLike[str] | None = None,
+        designs: lazy.ArrayLike | Sequence[Mapping[str, float]] | os.PathLike[str] | None = None,
         workers: int | None = None,
         executor: Executor | None = None,
         progress: bool = False,
-    ) -> Run:
+    ) -> lazy.Run:
         """Evaluates a grid of `grid` points a variable, or `designs`: a list or a CSV file's path.
 
         The same call resumes the run in `out`.
@@ -235,10 +229,14 @@ class Study:
         resources = resources_of(out, workers, executor, progress)
         return as_run(procedures.sweep(definition, resources, table))
 
-    def _forward(self, callback: Callback, iterate: OptimizeResult) -> object:
+    def _values(self, design: Design) -> dict[str, float]:
+        """Every variable's value."""
+        return self._definition.values(answer_if_run(design))
+
+    def _forward(self, callback: lazy.Callback, iterate: lazy.OptimizeResult) -> object:
         return callback(self._by_design_variable(iterate))
 
-    def _by_design_variable(self, result: OptimizeResult) -> OptimizeResult:
+    def _by_design_variable(self, result: lazy.OptimizeResult) -> lazy.OptimizeResult:
         """Leaves out the variables that are never moved, so that `x` is a design."""
         moved = [variable.value is None for variable in self._definition.variables]
         result.update(x=result.x[moved], sigma=result.sigma[moved])

@@ -81,6 +81,17 @@ class RunRecord(Evaluations):
         return stored_definition(self._facts) if "study" in self._facts else None
 
     @functools.cached_property
+    def answer(self) -> dict[str, float] | None:
+        """A value for every variable: `design` with the uncertain ones, or a sweep's best."""
+        if self.kind != "sweep":
+            moved = self.design
+            return moved and (moved if self.definition is None else self.definition.values(moved))
+        if np.isnan(self.values).all():
+            return None
+        row = np.nanargmax(self.values if self.maximize else -self.values)
+        return dict(zip(self.names, self.designs[row].tolist(), strict=True))
+
+    @functools.cached_property
     def assessment(self) -> Assessment | None:
         """The statistics of the check, once that is complete."""
         planned = self._facts.get("check")
