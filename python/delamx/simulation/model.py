@@ -1,57 +1,28 @@
 """What the solver is given: one specimen with every number resolved, in any consistent units."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from delamx.doubts import Doubt
+from delamx.simulation.laws import Bilinear as Bilinear
+from delamx.simulation.laws import Law as Law
+from delamx.simulation.laws import XuNeedleman as XuNeedleman
+from delamx.simulation.materials import Isotropic as Isotropic
+from delamx.simulation.materials import Material as Material
+from delamx.simulation.materials import Orthotropic as Orthotropic
+from delamx.simulation.specimens import Layer as Layer
+from delamx.simulation.specimens import Specimen as Specimen
+from delamx.units import Units
+
 MAX_INCLUSIONS = 2_000
+MAX_PATCHES = 2_000
+MAX_LAYERS = 256
+MAX_PLANES = 16
 MAX_STEPS = 100_000
 MAX_UNKNOWNS = 2_000_000
 
-
-@dataclass(frozen=True)
-class Isotropic:
-    young: float
-    poisson: float
-
-
-@dataclass(frozen=True)
-class Orthotropic:
-    """Transversely isotropic about axis 1, which runs along the beam."""
-
-    e1: float
-    e2: float
-    g12: float
-    g23: float
-    nu12: float
-    nu23: float
-
-
-@dataclass(frozen=True)
-class XuNeedleman:
-    """The exponential law. `coupling` is its r: never 1, and 0 if the law is irreversible."""
-
-    normal_work: float
-    shear_work: float
-    normal_opening: float
-    shear_opening: float
-    coupling: float = 0.0
-    irreversible: bool = False
-
-
-@dataclass(frozen=True)
-class Bilinear:
-    """Irreversible. A given `stiffness` must exceed normal_strength**2 / (2 * normal_work)."""
-
-    normal_work: float
-    shear_work: float
-    normal_strength: float
-    shear_strength: float
-    bk_exponent: float
-    stiffness: float | None = None
-
-
-Material = Isotropic | Orthotropic
-Law = XuNeedleman | Bilinear
+CRACK_PLANE = "crack"
 
 
 @dataclass(frozen=True)
@@ -69,19 +40,21 @@ class Inclusion:
 
 
 @dataclass(frozen=True)
-class Specimen:
-    """Occupies -precrack <= x <= length - precrack and |y| <= arm_thickness."""
+class Plane:
+    """Where the beam can delaminate. All but the crack plane are bonded from end to end."""
 
-    kind: Literal["dcb", "enf", "mmb"]
-    length: float
-    arm_thickness: float
-    precrack: float
-    width: float
-    material: Material
-    interface: Law
-    far_end: Literal["clamped", "free"] = "free"
-    lever: float = 0.0
-    plane: Literal["strain", "stress"] = "strain"
+    name: str
+    y: float
+    law: Law
+
+
+@dataclass(frozen=True)
+class Patch:
+    """A stretch in x of the named plane, with its own interface. Without one it is open."""
+
+    span: tuple[float, float]
+    plane: str
+    interface: Law | None
 
 
 @dataclass(frozen=True)
@@ -117,3 +90,41 @@ class Model:
     displacements: tuple[float, ...]
     mesh: MeshSettings = MeshSettings()
     solver: SolverSettings = SolverSettings()
+    patches: tuple[Patch, ...] = ()
+    units: Units | None = None
+
+    @property
+    def planes(self) -> tuple[Plane, ...]:
+        """The crack plane, then those of the upper arm and of the lower, each going outwards."""
+        others = (
+            Plane(band.name, band.inner, band.layer.interface)
+            for band in self.specimen.bands
+            if band.layer.interface
+        )
+        return Plane(CRACK_PLANE, 0.0, self.specimen.interface), *others
+
+    @property
+    def laws(self) -> tuple[Law, ...]:
+        """Each law that is used, once, starting with the crack plane's."""
+        beam = self.specimen
+        parts: tuple[Layer | Patch | Inclusion, ...]
+        parts = (*beam.upper, *beam.lower, *self.patches, *self.inclusions)
+        return tuple(dict.fromkeys([beam.interface, *(p.interface for p in parts if p.interface)]))
+
+    @property
+    def materials(self) -> tuple[Material, ...]:
+        """Each material that is used, once, starting with those of the layers."""
+        parts: tuple[Layer | Inclusion, ...]
+        parts = (*self.specimen.upper, *self.specimen.lower, *self.inclusions)
+        return tuple(dict.fromkeys(part.material for part in parts if part.material))
+
+    @property
+    def precrack_has_contact(self) -> bool:
+        """Only the paper's model, pulled open and with cracks that heal, does without."""
+        return self.specimen.faces_press or not self.specimen.interface.heals
+
+    def doubts(self) -> Iterator[Doubt]:
+        """Those that the specimen and the laws have of themselves, before anything is solved."""
+        yield from self.specimen.doubts()
+        for law in self.laws:
+            yield from law.doubts()

@@ -1,10 +1,12 @@
 """Put a design's values into the tables, to make the solver's model."""
 
 from collections.abc import Mapping
+from dataclasses import fields
 from typing import Any
 
 from delamx.reading.keys import Table
 from delamx.simulation import model
+from delamx.simulation.specimens import SPECIMENS
 from delamx.study import schema
 from delamx.study.load_path import load_path
 from delamx.study.variables import resolve
@@ -17,14 +19,11 @@ def build_model(tables: schema.Tables, values: Values) -> model.Model:
     assert beam and loading and tables.mesh and tables.solver
     materials = {name: _material(table, values) for name, table in tables.materials.items()}
     laws = {name: _law(table, values) for name, table in tables.interfaces.items()}
-    specimen = model.Specimen(
-        **{
-            **_resolved(beam, values),
-            "lever": resolve(beam.lever or 0.0, values),
-            "material": materials[beam.material],
-            "interface": laws[beam.interface],
-        }
-    )
+    keys = _resolved(beam, values)
+    arm = (model.Layer(materials[beam.material], keys["arm_thickness"]),)
+    keys |= {"upper": arm, "lower": arm, "interface": laws[beam.interface]}
+    kind = next(kind for kind in SPECIMENS if kind.kind == beam.kind)
+    specimen = kind(**{f.name: keys[f.name] for f in fields(kind) if f.name in keys})
     inclusions = tuple(
         model.Inclusion(
             center=(resolve(table.center[0], values), resolve(table.center[1], values)),

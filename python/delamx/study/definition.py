@@ -27,6 +27,7 @@ from delamx.study.physics import PhysicalChecks, mesh_mistakes
 from delamx.study.rules import setting_mistakes, variable_mistakes
 from delamx.study.schema import Command, Constraint, OptimizerSettings, Tables
 from delamx.study.variables import Box, Variable, variables_of
+from delamx.units import Units
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,10 @@ class Definition:
     @property
     def title(self) -> str:
         return self.tables.heading.title or self.name
+
+    @property
+    def units(self) -> Units | None:
+        return None
 
     @cached_property
     def variables(self) -> tuple[Variable, ...]:

@@ -1,0 +1,49 @@
+"""What every cohesive law tells the rest of delamx. Pairs are for mode I and mode II."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, ClassVar
+
+from delamx.doubts import Doubt
+from delamx.reading.declared import Declared
+from delamx.reading.keys import Key
+from delamx.reading.kinds import POSITIVE, Physical
+
+
+@dataclass(frozen=True)
+class Law(Declared, ABC):
+    """A subclass's docstring introduces it in the reference."""
+
+    law: ClassVar[str]
+    """Its word in a study file."""
+    cells_per_softening: ClassVar[tuple[float, float]]
+    """Quadratic cells that resolve a length of crack modulus over softening slope."""
+
+    normal_work: Annotated[float, Key(Physical(POSITIVE), "Mode I toughness, GIc.", "toughness")]
+    shear_work: Annotated[float, Key(Physical(POSITIVE), "Mode II toughness, GIIc.", "toughness")]
+    name = ""
+
+    @property
+    def heals(self) -> bool:
+        """Whether a crack that closes is as strong as before."""
+        return False
+
+    @abstractmethod
+    def strengths(self) -> tuple[float, float]:
+        """The peak tractions."""
+
+    @abstractmethod
+    def softening_slopes(self) -> tuple[float, float]:
+        """The steepest fall of the traction with the opening."""
+
+    @abstractmethod
+    def for_solver(self, arm_stiffness: tuple[float, float]) -> tuple[str, dict[str, float]]:
+        """The compiled law's name and parameters.
+
+        `arm_stiffness` is the traction that stretches or shears an arm's thickness by one unit.
+        """
+
+    def doubts(self) -> Iterator[Doubt]:
+        """What is doubtful about these constants, in any specimen."""
+        yield from ()

@@ -1,0 +1,93 @@
+"""The bulk materials: their keys in a study file, and what those must keep to."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Self
+
+from delamx.reading.declared import Declared, Rule
+from delamx.reading.keys import Key
+from delamx.reading.kinds import POSITIVE, Physical, Range
+
+_POSITIVE = Physical(POSITIVE)
+_AveragingRadius = Annotated[
+    float | None,
+    Key(
+        _POSITIVE,
+        "`failure_index` averages the stress over a disc of this radius, within this material.",
+        "length",
+        "chosen by the solver",
+    ),
+]
+
+
+def _strength(meaning: str) -> Key:
+    return Key(_POSITIVE, meaning, "stress", "not checked")
+
+
+@dataclass(frozen=True)
+class Isotropic(Declared):
+    young: Annotated[float, Key(_POSITIVE, "Young's modulus.", "stress")]
+    poisson: Annotated[float, Key(Physical(Range(-1, 0.5)), "Poisson's ratio.")]
+    tensile_strength: Annotated[
+        float | None, _strength("The largest principal stress that it bears.")
+    ] = None
+    averaging_radius: _AveragingRadius = None
+    name: str = field(default="", compare=False)
+
+    @property
+    def has_strength(self) -> bool:
+        return self.tensile_strength is not None
+
+
+def _ply_fault(nu12: float, nu23: float, e1: float, e2: float) -> str | None:
+    limit = ((1 - nu23) * e1 / (2 * e2)) ** 0.5
+    if abs(nu12) < limit:
+        return None
+    return (
+        f"impossible elastic constants: with e1 = {e1:g}, e2 = {e2:g} and nu23 = {nu23:g}, the "
+        f"stiffness is positive definite only if nu12 is smaller than {limit:.4g}. "
+        "Check that e1 is the modulus along the fibres."
+    )
+
+
+@dataclass(frozen=True)
+class Orthotropic(Declared):
+    """A ply, transversely isotropic about its fibres, which are axis 1."""
+
+    e1: Annotated[float, Key(_POSITIVE, "Young's modulus along the fibres.", "stress")]
+    e2: Annotated[float, Key(_POSITIVE, "Young's modulus across the fibres.", "stress")]
+    g12: Annotated[float, Key(_POSITIVE, "Shear modulus along the fibres.", "stress")]
+    g23: Annotated[
+        float,
+        Key(
+            _POSITIVE,
+            "Shear modulus across the fibres. Only turned plies depend on it.",
+            "stress",
+            "e2 / (2 + 2 nu23)",
+        ),
+    ]
+    nu12: Annotated[
+        float, Key(Physical(), "The major Poisson's ratio; 2 nu12² e2 / e1 < 1 - nu23.")
+    ]
+    nu23: Annotated[float, Key(Physical(Range(-1, 1)), "Poisson's ratio across the fibres.")]
+    fiber_strength: Annotated[float | None, _strength("Strength along the fibres.")] = None
+    transverse_strength: Annotated[
+        float | None, _strength("Tensile strength across the fibres.")
+    ] = None
+    shear_strength: Annotated[float | None, _strength("Shear strength along the fibres.")] = None
+    averaging_radius: _AveragingRadius = None
+    name: str = field(default="", compare=False)
+
+    rules = (Rule(("nu12", "nu23", "e1", "e2"), _ply_fault),)
+
+    @classmethod
+    def from_keys(cls, **keys: Any) -> Self:
+        keys.setdefault("g23", keys["e2"] / (2 + 2 * keys["nu23"]))
+        return cls(**keys)
+
+    @property
+    def has_strength(self) -> bool:
+        return any((self.fiber_strength, self.transverse_strength, self.shear_strength))
+
+
+Material = Isotropic | Orthotropic
+MATERIALS = (Isotropic, Orthotropic)
