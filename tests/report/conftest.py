@@ -1,4 +1,5 @@
 import base64
+import re
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -50,7 +51,7 @@ class Page(HTMLParser):
     def __init__(self, html):
         super().__init__()
         self.tags, self.addresses, self.text, self.pictures = set(), [], "", []
-        self.feed(html)
+        self.feed(re.sub(r"<(style|nav)>.*?</\1>", "", html, flags=re.S))
         self.text = " ".join(self.text.split())
 
     def handle_starttag(self, tag, attributes):

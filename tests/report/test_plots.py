@@ -9,8 +9,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import delamx
+from delamx.notation import number
 from delamx.report import draw_geometry
-from delamx.report.summary import with_error
 
 
 def line_named(ax, name):
@@ -102,24 +102,10 @@ def test_notebook_cards(study, simulation, optimized, parse):
     before = dict(matplotlib.rcParams)
     cards = [parse(each._repr_html_()) for each in (study, simulation, optimized)]
     assert "<script>" in cards[0].text and len(cards[0].pictures) == 1
-    assert f"Work {simulation.work:.5g}" in cards[1].text
+    assert f"Work {number(simulation.work)}" in cards[1].text
     assert f"{optimized.gain:+.1%}" in cards[2].text
     assert not any(card.tags & {"script", "b"} for card in cards)
     assert dict(matplotlib.rcParams) == before
-
-
-@pytest.mark.parametrize(
-    ("value", "error", "text"),
-    [
-        (28.2871, 0.1213, "28.29 ± 0.12"),
-        (1.11591e-3, 3.02e-6, "(1.1159 ± 0.0030)e-3"),
-        (-1526.4, 31, "-1526 ± 31"),
-        (0, 0.5, "0.00 ± 0.50"),
-        (2.5, 0, "2.5 ± 0"),
-    ],
-)
-def test_a_value_is_rounded_to_its_error(value, error, text):
-    assert with_error(value, error) == text
 
 
 def test_matplotlib_is_loaded_only_to_draw():

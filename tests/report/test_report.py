@@ -9,8 +9,8 @@ from PIL import Image
 
 import delamx
 from delamx.errors import SolverError
+from delamx.notation import number, with_error
 from delamx.report import report_html
-from delamx.report.summary import with_error
 
 QUICK = {"bounds": [(0, 1)], "sigma": 0.02, "iterations": 4, "seed": 0, "sobol_points": 256}
 
@@ -26,13 +26,13 @@ def test_the_report_of_a_search_starts_with_the_checked_answer(optimized, report
         optimized.definition.title,
         with_error(check.mean, check.stderr),
         f"{optimized.gain:+.1%}",
-        f"{optimized.names[0]} {optimized.design[optimized.names[0]]:.6g}",
+        f"{optimized.names[0]} {number(optimized.design[optimized.names[0]])}",
         *("scatter; the pre-crack", "Their load curves", "Broken interfaces", "The search Single"),
         *("Landscape", "No evaluation failed", "Seed 7", "normal_work = 2.718e-05"),
     ]
     places = [page.text.index(words) for words in order]
     assert places == sorted(places)
-    assert len(page.pictures) == 8
+    assert len(page.pictures) == 9
     assert sum(optimized.names[0] in labels for labels in page.pictures) >= 2
 
 
@@ -58,14 +58,14 @@ def test_without_a_solver_only_the_cracks_are_missing(optimized, parse, monkeypa
     monkeypatch.setattr("delamx.simulation.simulate", unbuilt)
     page = parse(report_html(optimized))
     assert "Not shown, as there is no solver. To see them: delamx simulate" in page.text
-    assert len(page.pictures) == 7
+    assert len(page.pictures) == 8
 
 
 def test_a_sweep_with_failures_is_repeated_by_its_own_command(study, tmp_path, report_in):
     designs = [[0, 0.2], [0, 0.25], [0, 0.3], [0, -0.1], [0, -0.2]]
     run = study.sweep(tmp_path, designs=designs, workers=1)
     page = report_in(tmp_path)
-    assert f"Best work {np.nanmax(run.values):.5g}" in page.text
+    assert f"Best work {number(np.nanmax(run.values))}" in page.text
     assert "Design 2 paper-plain" in page.text and "_r is -0.1" in page.text
     command = page.text.split("In the run's folder: delamx ")[1].split(" Evaluations")[0]
     command_line(*shlex.split(command), "--workers", "1", folder=tmp_path)
@@ -121,7 +121,7 @@ def test_the_report_of_an_external_command(tmp_path, report_in):
     )
     run = delamx.load(tmp_path / "box.toml").optimize(tmp_path / "run", workers=1, seed=0).run
     page = report_in(run.folder)
-    assert f"Robust value {run.checked:.4g} the mean less 1 standard dev" in page.text
+    assert f"Robust value {number(run.checked)} the mean less 1 standard dev" in page.text
     assert "higher is better" in page.text and "Cracks" not in page.text
 
 
@@ -129,7 +129,7 @@ def test_the_report_of_an_external_command(tmp_path, report_in):
 @pytest.mark.parametrize("f", [lambda x: 0.0, lambda x: 1e308 if x[0] > 0.5 else x[0]])
 def test_odd_objectives_still_get_a_report(f, tmp_path, parse):
     result = delamx.minimize(f, **QUICK, out=tmp_path)
-    assert f"x0 {result.x[0]:.6g}" in parse((tmp_path / "report.html").read_text("utf-8")).text
+    assert f"x0 {number(result.x[0])}" in parse((tmp_path / "report.html").read_text("utf-8")).text
 
 
 def test_the_commands_draw(tmp_path):

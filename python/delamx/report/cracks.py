@@ -1,23 +1,18 @@
 """The report's pictures of the answer's cracks. A run stores no fields, so this solves it again."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from delamx import simulation
 from delamx.errors import SolverError, StudyError
+from delamx.report.blocks import Picture
 from delamx.report.facts import answer_of, has_specimen
 from delamx.report.frames import Frames
-from delamx.report.pictures import Picture
 from delamx.report.specimen import SNAPSHOTS_SIZE, draw_snapshots
 from delamx.report.style import data_url, own_figure
-
-if TYPE_CHECKING:
-    from delamx.runs.run import RunRecord
+from delamx.runs.run import RunRecord
 
 _MAX_SECONDS = 60.0
 
@@ -34,7 +29,7 @@ def crack_pictures(run: RunRecord, simulate: bool) -> Iterator[Picture]:
             with own_figure(*SNAPSHOTS_SIZE, layout="none") as figure:
                 draw_snapshots(figure, Frames(solved))
                 caption = "The design without scatter. Broken interfaces are red."
-                picture = Picture(caption, data_url(figure), wide=True)
+                picture = Picture(caption, data_url(figure), size="wide")
         except (SolverError, StudyError) as error:
             obstacle = str(error).rstrip(".")
         else:
@@ -42,7 +37,7 @@ def crack_pictures(run: RunRecord, simulate: bool) -> Iterator[Picture]:
             return
     design = ",".join(f"{answer[each.name]:.10g}" for each in definition.design_variables)
     command = f"delamx simulate study.toml --design={design} --out cracks"
-    yield Picture(f"Not shown, as {obstacle}. To see them: {command}", wide=True)
+    yield Picture(f"Not shown, as {obstacle}. To see them: {command}", size="wide")
 
 
 def _obstacle(run: RunRecord) -> str | None:

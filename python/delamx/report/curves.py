@@ -1,10 +1,8 @@
 """Load, energy and resistance curves: of one simulation, and the band of a run's many."""
 
-from __future__ import annotations
-
 import csv
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,10 +12,8 @@ from matplotlib.lines import Line2D
 from delamx.errors import StudyError
 from delamx.report.facts import ranked_rows
 from delamx.report.style import BLUE, GREY, INK, ORANGE, as_graph, axes_or_new
-
-if TYPE_CHECKING:
-    from delamx.runs.run import Evaluations, RunRecord
-    from delamx.simulation import SimulationRecord
+from delamx.runs.run import Evaluations, RunRecord
+from delamx.simulation import SimulationRecord
 
 _COLUMNS = (
     *("displacement", "load", "crack_length", "resistance"),

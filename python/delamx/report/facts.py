@@ -1,17 +1,13 @@
 """What the plots and pages need to know of a run, whether of a study or of a function."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from delamx.errors import StudyError
+from delamx.notation import number, titled
 from delamx.reading.spelling import match, suggest
-
-if TYPE_CHECKING:
-    from delamx.runs.run import RunRecord
+from delamx.runs.run import RunRecord
 
 
 @dataclass(frozen=True)
@@ -24,10 +20,20 @@ class Dimension:
     high: float
     periodic: bool
     sigma: float
+    unit: str = ""
 
     @property
     def moved(self) -> bool:
         return self.low < self.high
+
+    @property
+    def label(self) -> str:
+        return titled(self.name, self.unit)
+
+    def text(self, value: float) -> str:
+        """With enough digits to place the value within its scatter."""
+        ratio = abs(value) / self.sigma if self.sigma else 1e3
+        return number(value, self.unit, 3 + int(np.log10(np.clip(ratio, 10, 1e12))))
 
 
 def dimensions_of(run: RunRecord) -> list[Dimension]:

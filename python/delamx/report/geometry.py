@@ -1,12 +1,9 @@
 """Drawings of the undeformed specimen, with the scatter of its inclusions."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,11 +15,9 @@ from delamx.errors import StudyError
 from delamx.report.facts import answer_of
 from delamx.report.fixtures import draw_fixtures
 from delamx.report.style import BLUE, GREY, INK, ORANGE, RED, axes_or_new, label, own_figure
+from delamx.runs.run import RunRecord
 from delamx.simulation.model import Inclusion, Model
 from delamx.study import Definition
-
-if TYPE_CHECKING:
-    from delamx.runs.run import RunRecord
 
 _FORMATS = (".png", ".svg", ".pdf")
 _MAX_OUTLINES = 3_000

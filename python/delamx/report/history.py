@@ -1,9 +1,5 @@
 """Plots of how a search went, and of the check of its answer."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
@@ -11,9 +7,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from delamx.errors import StudyError
 from delamx.report.facts import dimension_named, objective_label, varied_dimensions
 from delamx.report.style import BLUE, GREY, INK, ORANGE, as_graph, axes_or_new, shorten
-
-if TYPE_CHECKING:
-    from delamx.runs.run import RunRecord
+from delamx.runs.run import RunRecord
 
 _MAX_DOTS = 20_000
 _MAX_NAMED_LINES = 6

@@ -1,9 +1,6 @@
 """The objective over one or two variables, from whatever designs a run has evaluated."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import matplotlib
 import numpy as np
@@ -20,9 +17,7 @@ from delamx.report.facts import (
     varied_dimensions,
 )
 from delamx.report.style import BLUE, ORANGE, RED, as_graph, axes_or_new, label
-
-if TYPE_CHECKING:
-    from delamx.runs.run import RunRecord
+from delamx.runs.run import RunRecord
 
 _PIXELS = 360
 _MAX_DOTS = 20_000

@@ -1,16 +1,52 @@
-"""What it takes to repeat a run."""
+"""The end of a run's report: what failed, and what it takes to repeat the run."""
 
-from __future__ import annotations
+import re
+from collections import defaultdict
 
-from typing import TYPE_CHECKING
+from delamx.notation import number
+from delamx.report.blocks import Block, Code, Section, Table
+from delamx.report.facts import dimensions_of
+from delamx.runs.run import RunRecord
 
-from delamx.report.summary import Table
-
-if TYPE_CHECKING:
-    from delamx.runs.run import RunRecord
+_MAX_CAUSES = 20
 
 
-def repeat_command(run: RunRecord) -> str:
+def failures_section(run: RunRecord) -> Section:
+    """The commonest causes. Reasons that differ only in their numbers count as one."""
+    groups, variables = defaultdict(list), dimensions_of(run)
+    for source in (run, run.check, run.plain):
+        for row, reason in source.failures.items():
+            values = zip(variables, source.designs[row], strict=False)
+            where = ", ".join(f"{each.name} = {each.text(value)}" for each, value in values)
+            where = f"plain specimen {where}" if source is run.plain else where
+            groups[re.sub(r"-?\d[\d.e+-]*", "", reason)].append((reason, where))
+    commonest = sorted(groups.values(), key=len, reverse=True)
+    rows = [(str(len(group)), *group[0]) for group in commonest[:_MAX_CAUSES]]
+    if rest := sum(map(len, commonest[_MAX_CAUSES:])):
+        rows.append((str(rest), "other causes, listed in evaluations.csv", ""))
+    table = Table(("Count", "Cause, as first seen", "Design"), rows)
+    return Section("Failures", [table if rows else "No evaluation failed."])
+
+
+def repeat_section(run: RunRecord) -> Section:
+    blocks: list[Block] = [
+        "In the run's folder:"
+        if run.definition
+        else "With the same function, constraints and budget, which the run does not store:",
+        Code(_command(run)),
+    ]
+    if len(run.iterates.fun):
+        blocks.append(
+            "With the versions below, that gives the same history, unless the budget was in wall "
+            "time or was changed on resuming."
+        )
+    blocks.append(_provenance(run))
+    if run.definition:
+        blocks.append(Code(run.definition.to_toml(), "study.toml"))
+    return Section("To repeat this run", blocks)
+
+
+def _command(run: RunRecord) -> str:
     if run.kind == "optimize":
         return "delamx optimize study.toml --out again"
     if run.kind == "sweep":
@@ -27,7 +63,7 @@ def repeat_command(run: RunRecord) -> str:
     return f"delamx.minimize(\n    f,\n{''.join(arguments)})"
 
 
-def provenance(run: RunRecord) -> Table:
+def _provenance(run: RunRecord) -> Table:
     rows = [("Evaluations", str(len(run.values)))]
     if run.kind != "sweep":
         rows += [("Iterations", str(len(run.iterates.fun))), ("Seed", str(run.seed))]
@@ -39,6 +75,5 @@ def provenance(run: RunRecord) -> Table:
 
 
 def _duration(seconds: float) -> str:
-    if seconds < 120:
-        return f"{seconds:.3g} s"
-    return f"{seconds / 60:.3g} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
+    length, unit = (1, "s") if seconds < 120 else (60, "min") if seconds < 7200 else (3600, "h")
+    return number(seconds / length, unit, 3)

@@ -5,13 +5,12 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Literal
+from typing import Any, Literal
 
 import matplotlib
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.typing import RcKeyType
 
 BLUE = "#1f63a8"
 ORANGE = "#d9730d"
@@ -21,12 +20,19 @@ GREY = "#6b7280"
 INK = "#1f2937"
 
 _LONGEST_LABEL = 70
-_SETTINGS: dict[RcKeyType, object] = {
+_SETTINGS: dict[Any, object] = {
     "font.size": 9.5,
     "axes.titlesize": 10.5,
+    "axes.titley": 1.0,  # Fitting it would measure every tick again.
+    "axes.edgecolor": GREY,
     "axes.formatter.limits": (-3, 5),
+    "axes.formatter.useoffset": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
     "svg.fonttype": "none",  # The browser has the glyphs that Matplotlib's font lacks.
     "svg.hashsalt": "delamx",  # The same run gives the same bytes.
 }

@@ -1,52 +1,13 @@
 """A run's answer and its caveats in words and numbers, for the report and for notebooks."""
 
-from __future__ import annotations
+from collections.abc import Iterator
 
-import math
-import re
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
-
-from delamx.report.facts import Dimension, answer_of, dimensions_of, objective_label, ranked_rows
-
-if TYPE_CHECKING:
-    from delamx.runs.run import RunRecord
+from delamx.notation import number, with_error
+from delamx.report.blocks import Headline
+from delamx.report.facts import answer_of, dimensions_of, objective_label, ranked_rows
+from delamx.runs.run import RunRecord
 
 _DISAGREEMENT_IN_ERRORS = 3
-
-
-@dataclass(frozen=True)
-class Headline:
-    label: str
-    value: str
-    detail: str = ""
-
-
-@dataclass(frozen=True)
-class Table:
-    header: tuple[str, ...]
-    rows: Sequence[tuple[str, ...]]
-
-
-def number(value: float | None, digits: int = 5) -> str:
-    return "unknown" if value is None or math.isnan(value) else f"{value:.{digits}g}"
-
-
-def with_error(value: float, error: float) -> str:
-    """The error to two digits, and the value to the same place."""
-    if not 0 < error < math.inf:
-        return f"{number(value)} ± {number(error, 2)}"
-    magnitude = math.floor(math.log10(max(abs(value), error)))
-    exponent = 0 if -2 <= magnitude <= 4 else magnitude
-    decimals = min(max(exponent + 1 - math.floor(math.log10(error)), 0), 9)
-    both = " ± ".join(f"{each / 10.0**exponent:.{decimals}f}" for each in (value, error))
-    return f"({both})e{exponent}" if exponent else both
-
-
-def design_text(values: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} = {value:.6g}" for name, value in values.items())
 
 
 def title_of(run: RunRecord) -> str:
@@ -72,7 +33,7 @@ def headlines(run: RunRecord) -> Iterator[Headline]:
     (risk, meaning), check = _risk(run), run.assessment
     if check is not None:
         if risk != "mean":
-            yield Headline(f"Robust {objective}", number(run.checked, 4), f"{meaning}, checked")
+            yield Headline(f"Robust {objective}", number(run.checked), f"{meaning}, checked")
         low, high = map(number, check.interval)
         yield Headline(
             f"{'Robust' if risk == 'mean' else 'Mean'} {objective}",
@@ -80,9 +41,9 @@ def headlines(run: RunRecord) -> Iterator[Headline]:
             f"mean and standard error of {check.samples} fresh evaluations; "
             f"95% interval {low} to {high}",
         )
-        low, high = (number(check.quantiles[level], 4) for level in (0.05, 0.95))
+        low, high = (number(check.quantiles[level]) for level in (0.05, 0.95))
         spread = f"standard deviation; nine in ten lie from {low} to {high}"
-        yield Headline("Scatter", number(check.std, 3), spread)
+        yield Headline("Scatter", number(check.std, digits=3), spread)
     if run.fun is not None:
         unchecked = "" if check else "; not checked by fresh evaluations, so its error is unknown"
         label = "The search's estimate" if check else f"Estimated robust {objective}"
@@ -141,50 +102,3 @@ def caveats(run: RunRecord) -> Iterator[str]:
     noise = max(_DISAGREEMENT_IN_ERRORS * check.stderr, 1e-3 * abs(check.mean))
     if _risk(run)[0] == "mean" and run.fun is not None and difference > noise:
         yield "The search's estimate is over three standard errors from the check. Trust the check."
-
-
-def design_table(run: RunRecord) -> Table | None:
-    answer = answer_of(run)
-    if answer is None:
-        return None
-    rows = [
-        (
-            each.name,
-            number(answer[each.name], 6),
-            number(each.sigma),
-            _range(each, answer[each.name]),
-        )
-        for each in dimensions_of(run)
-    ]
-    return Table(("Variable", "Value", "Sigma", "Range"), rows)
-
-
-def _range(variable: Dimension, value: float) -> str:
-    if not variable.moved:
-        return "uncertain, not designed" if variable.sigma else "fixed"
-    if variable.periodic:
-        return f"period {variable.high - variable.low:g}"
-    room = min(abs(value - variable.low), abs(value - variable.high))
-    return f"{variable.low:g} to {variable.high:g}" + " (at a bound)" * (room < variable.sigma / 10)
-
-
-def best_designs(run: RunRecord, count: int = 10) -> Table:
-    rows = [
-        tuple(number(value, 6) for value in (run.values[row], *run.designs[row]))
-        for row in ranked_rows(run)[:count]
-    ]
-    return Table((objective_label(run), *run.names), rows)
-
-
-def failure_table(run: RunRecord, count: int = 20) -> Table:
-    """The commonest causes. Reasons that differ only in their numbers count as one."""
-    groups = defaultdict(list)
-    for source in (run, run.check, run.plain):
-        for row, reason in source.failures.items():
-            where = design_text(dict(zip(run.names, source.designs[row], strict=False)))
-            groups[re.sub(r"-?\d[\d.e+-]*", "", reason)].append((reason, where or "plain specimen"))
-    commonest = sorted(groups.values(), key=len, reverse=True)
-    rows = [(str(len(group)), *group[0]) for group in commonest[:count]]
-    if rest := sum(map(len, commonest[count:])):
-        rows.append((str(rest), "other causes, listed in evaluations.csv", ""))
-    return Table(("Count", "Cause, as first seen", "Design"), rows)

@@ -1,0 +1,54 @@
+"""The one style in which numbers are written for people."""
+
+import math
+
+_PLAIN_MAGNITUDES = range(-2, 5)  # From 0.01 to 99999. Others get an exponent.
+
+
+def number(value: float | None, unit: str = "", digits: int = 4) -> str:
+    """Like 151.7 N, 12340 or 1.116e-3: `digits` significant ones at most."""
+    if value is None or math.isnan(value):
+        return "unknown"
+    if math.isinf(value):
+        return _with_unit(str(value), unit)
+    mantissa, exponent = f"{value + 0.0:.{digits - 1}e}".split("e")
+    if int(exponent) in _PLAIN_MAGNITUDES:
+        return _with_unit(f"{float(f'{mantissa}e{exponent}'):.15g}", unit)
+    return _with_unit(f"{float(mantissa):.15g}e{int(exponent)}", unit)
+
+
+def with_error(value: float, error: float | None, unit: str = "") -> str:
+    """The error to two digits, and the value to the same place."""
+    if error is None or not 0 < error < math.inf or not math.isfinite(value):
+        return number(value, unit)
+    magnitude = math.floor(math.log10(max(abs(value), error)))
+    exponent = 0 if magnitude in _PLAIN_MAGNITUDES else max(magnitude, -300)
+    decimals = min(max(exponent + 1 - math.floor(math.log10(error)), 0), 9)
+    both = " ± ".join(f"{each / 10.0**exponent:z.{decimals}f}" for each in (value, error))
+    return _with_unit(f"({both})e{exponent}" if exponent else both, unit)
+
+
+def span(low: float, high: float, unit: str = "") -> str:
+    return f"{number(low)} to {number(high, unit)}"
+
+
+def percent(share: float) -> str:
+    """Like 95% or 2.5%. Only all is written as 100%."""
+    digits = 3
+    while share < 1 and digits < 15 and number(100 * share, digits=digits) == "100":
+        digits += 1
+    return f"{number(100 * share, digits=digits)}%"
+
+
+def change(share: float, error: float | None = None) -> str:
+    """A relative change, like +12.3% or +12.3% ± 0.4%."""
+    return f"{share:+z.1%}" + (f" ± {error:.1%}" if error and error >= 0.0005 else "")
+
+
+def titled(name: str, unit: str) -> str:
+    """The label of an axis or a column, like "load (N)"."""
+    return f"{name} ({unit})" if unit else name
+
+
+def _with_unit(text: str, unit: str) -> str:
+    return f"{text}{unit}" if unit in ("", "°") else f"{text} {unit}"
