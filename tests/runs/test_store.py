@@ -94,9 +94,9 @@ def test_a_flipped_bit_is_refused_or_harmless(folder, history):
 
 
 def test_a_newer_format_is_refused_and_left_untouched(folder, minimize, bowl, contents):
-    execute(folder, "PRAGMA user_version = 2")
+    execute(folder, "PRAGMA user_version = 3")
     before = contents(folder)
-    with pytest.raises(delamx.StudyError, match=r"format 2.*Upgrade"):
+    with pytest.raises(delamx.StudyError, match=r"format 3.*Upgrade"):
         minimize(bowl, out=folder)
     assert contents(folder) == before
 

@@ -1,8 +1,4 @@
-"""The file `run.sqlite`: its format, and rows that carry a checksum.
-
-The format is a promise: docs/runs.md describes it, and tests/runs/stored holds a sample. A change
-needs a new FORMAT and a reader for the old one.
-"""
+"""The file `run.sqlite`: transactions, and rows that carry a checksum."""
 
 import errno
 import os
@@ -15,42 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from delamx.errors import StudyError
+from delamx.storage.formats import APPLICATION_ID, FORMAT, SCHEMA, UPGRADES
 
 FILE_NAME = "run.sqlite"
-FORMAT = 1
-APPLICATION_ID = int.from_bytes(b"dlmx")
 
-_SCHEMA = f"""
-PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {FORMAT};
-CREATE TABLE facts (
-    name TEXT PRIMARY KEY,
-    value TEXT NOT NULL,          -- JSON
-    checksum INTEGER NOT NULL
-);
-CREATE TABLE evaluations (
-    stage TEXT NOT NULL,          -- search, sweep, check or plain
-    batch INTEGER NOT NULL,
-    position INTEGER NOT NULL,
-    design TEXT NOT NULL,         -- JSON list, in the order of the fact "names"
-    value REAL,                   -- NULL if the evaluation failed
-    failure TEXT,
-    seconds REAL NOT NULL,
-    quantities TEXT NOT NULL,     -- JSON object: work, peak_load, dissipated_energy
-    displacement BLOB,            -- little-endian doubles
-    load BLOB,
-    checksum INTEGER NOT NULL,
-    PRIMARY KEY (stage, batch, position)
-);
-CREATE TABLE checkpoints (
-    batch INTEGER PRIMARY KEY,    -- the optimiser has been told the search up to this batch
-    evaluations INTEGER NOT NULL,
-    seconds REAL NOT NULL,
-    iterate TEXT NOT NULL,        -- JSON object, or null if the batch ended no iteration
-    state TEXT NOT NULL,          -- JSON object
-    checksum INTEGER NOT NULL
-);
-"""
 _PATIENCE_SECONDS = 120.0
 _DAMAGE = (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
@@ -67,7 +31,7 @@ class Database:
     @classmethod
     def in_memory(cls) -> "Database":
         connection = sqlite3.connect(":memory:", isolation_level=None)
-        connection.executescript(_SCHEMA)
+        connection.executescript(SCHEMA)
         return cls(connection, None)
 
     @classmethod
@@ -96,6 +60,13 @@ class Database:
             )
         if version < 1 or self._pragma("integrity_check(1)") != "ok":
             raise damaged(self.path, "its structure is broken")
+
+    def upgrade(self) -> None:
+        """Brings an older file to today's format: wholly or, if cut short, not at all."""
+        with self.transaction():
+            for version in range(self._pragma("user_version"), FORMAT):
+                for statement in (*UPGRADES[version], f"PRAGMA user_version = {version + 1}"):
+                    self._connection.execute(statement)
 
     def _pragma(self, name: str) -> Any:
         with _explained(self.path):

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from delamx.doubts import Doubt
+
 Design = tuple[float, ...]
 
 
@@ -23,7 +25,8 @@ class Sample:
 class Outcome:
     """Holds a finite `value` or a `failure`, never both.
 
-    The curves are little-endian doubles. A `lost` evaluation was cut off, so it is tried again.
+    `quantities` has every result by name. The curves are little-endian doubles. A `lost`
+    evaluation was cut off, so it is tried again.
     """
 
     value: float | None = None
@@ -32,6 +35,7 @@ class Outcome:
     quantities: dict[str, float] = field(default_factory=dict)
     displacement: bytes | None = None
     load: bytes | None = None
+    warnings: tuple[Doubt, ...] = ()
     warning: str | None = None
     lost: bool = False
 

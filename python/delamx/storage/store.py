@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from delamx.storage.database import Database, damaged
+from delamx.doubts import Doubt
+from delamx.storage.database import Database, Row, damaged
 from delamx.storage.outcome import Evaluation, Outcome, Sample
 
 Facts = dict[str, Any]
@@ -52,27 +53,13 @@ class Store:
             self.facts |= {name: json.loads(text) for name, text in changed.items()}
 
     def add(self, evaluations: Iterable[Evaluation]) -> None:
-        rows = (
-            (
-                *(sample.stage, sample.batch, sample.position, json.dumps(sample.design)),
-                *(outcome.value, outcome.failure, outcome.seconds, json.dumps(outcome.quantities)),
-                *(outcome.displacement, outcome.load),
-            )
-            for sample, outcome in evaluations
-        )
-        self.database.put("evaluations", rows)
+        self.database.put("evaluations", (_as_row(*pair) for pair in evaluations))
 
     def evaluations(self, stage: str, first: int = 0, last: int = 2**62) -> list[Evaluation]:
         """Those of the batches `first` to `last`, in the order in which they were asked for."""
         clauses = "WHERE stage = ? AND batch BETWEEN ? AND ? ORDER BY batch, position"
         rows = self.database.rows("evaluations", clauses, stage, first, last)
-        return [
-            (
-                Sample(stage, batch, position, tuple(json.loads(design))),
-                Outcome(value, failure, seconds, json.loads(quantities), *curves),
-            )
-            for _, batch, position, design, value, failure, seconds, quantities, *curves in rows
-        ]
+        return [_as_evaluation(row) for row in rows]
 
     def drop(self, stage: str, batch: int, first_position: int) -> None:
         condition = "stage = ? AND batch = ? AND position >= ?"
@@ -91,12 +78,36 @@ class Store:
         ]
 
     def reopen(self) -> None:
-        """After a stop for too many failures, forgets these: their cause may have been mended."""
+        """Readies a stored run for more work, in today's format.
+
+        After a stop for too many failures, it forgets these: their cause may have been mended.
+        """
         stop = self.facts.get("stop")
         with self.database.transaction():
+            self.database.upgrade()
             if stop is not None:
                 condition = "stage = ? AND batch >= ? AND failure IS NOT NULL"
                 self.database.delete("evaluations", condition, stop["stage"], stop["batch"])
                 if stop["stage"] == "search":
                     self.database.delete("checkpoints", "batch >= ?", stop["batch"])
             self.note(status="unfinished", stop=None)
+
+
+def _as_row(sample: Sample, outcome: Outcome) -> Row:
+    warnings = json.dumps([(doubt.kind, doubt) for doubt in outcome.warnings])
+    return (
+        *(sample.stage, sample.batch, sample.position, json.dumps(sample.design)),
+        *(outcome.value, outcome.failure, outcome.seconds, json.dumps(outcome.quantities)),
+        *(outcome.displacement, outcome.load, warnings),
+    )
+
+
+def _as_evaluation(row: Row) -> Evaluation:
+    stage, batch, position, design = row[:4]
+    value, failure, seconds, quantities, displacement, load = row[4:10]
+    warnings = row[10] if len(row) > 10 else None  # Format 1 has no such column.
+    doubts = tuple(Doubt(kind, text) for kind, text in json.loads(warnings or "[]"))
+    return (
+        Sample(stage, batch, position, tuple(json.loads(design))),
+        Outcome(value, failure, seconds, json.loads(quantities), displacement, load, doubts),
+    )
