@@ -1,4 +1,7 @@
 import json
+import logging
+import math
+import shutil
 import sqlite3
 import subprocess
 from contextlib import closing
@@ -7,6 +10,10 @@ import numpy as np
 import pytest
 
 import delamx
+from delamx.doubts import Doubt
+from delamx.storage import database, lock
+from delamx.storage.outcome import Outcome, Sample
+from delamx.storage.store import Store
 
 
 @pytest.fixture
@@ -153,3 +160,87 @@ def test_a_folder_without_a_run_is_not_given_one(tmp_path):
 def test_awkward_folder_names_work(tmp_path, minimize, bowl):
     out = tmp_path / "a b?c#d%20é"
     assert minimize(bowl, out=out).nfev == len(delamx.open_run(out).values)
+
+
+def test_a_copy_of_a_live_run_leaves_it_locked_and_resumes(
+    tmp_path, minimize, bowl, start, history
+):
+    # The lock that release 0.1.0 takes, which must be kept out too.
+    program = (
+        "import fcntl; fcntl.lockf(open('run/.run.lock', 'r+'), fcntl.LOCK_EX | fcntl.LOCK_NB)"
+    )
+
+    def back_up(iterate):
+        if iterate.nit == 2:
+            shutil.copytree(tmp_path / "run", tmp_path / "copy")
+            assert (
+                "BlockingIOError" in start("-c", program, stderr=subprocess.PIPE).communicate()[1]
+            )
+
+    minimize(bowl, out=tmp_path / "run", callback=back_up)
+    minimize(bowl, out=tmp_path / "copy")
+    assert history(tmp_path / "copy") == history(tmp_path / "run")
+
+
+def test_a_fork_that_outlives_a_killed_run_does_not_keep_its_lock(tmp_path, start):
+    program = (
+        "import os, pathlib, sys; from delamx.storage import lock\n"
+        "with lock.hold(pathlib.Path()):\n"
+        "    if os.fork(): os._exit(0)\n"
+        "    print(flush=True); sys.stdin.read()"
+    )
+    process = start("-c", program, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    assert (process.stdout.readline(), process.wait()) == ("\n", 0)
+    with lock.hold(tmp_path):
+        pass
+
+
+@pytest.fixture
+def viewer(folder):
+    """A connection that has stopped in the middle of a query."""
+    with closing(sqlite3.connect(folder / "run.sqlite", check_same_thread=False)) as connection:
+        cursor = connection.execute("SELECT * FROM evaluations")
+        cursor.fetchone()
+        yield cursor
+
+
+def test_a_run_says_that_it_waits_for_a_viewer_and_goes_on(
+    folder, viewer, minimize, bowl, monkeypatch
+):
+    notices = []
+
+    def close_on_notice(record):
+        notices.append(record.getMessage())
+        viewer.close()
+
+    monkeypatch.setattr(database, "_NOTICE_SECONDS", 0)
+    monkeypatch.setattr(logging.getLogger("delamx"), "filters", [close_on_notice])
+    assert minimize(bowl, out=folder, iterations=6).nit == 6
+    assert len(notices) == 1
+    assert "database viewer" in notices[0]
+
+
+def test_a_viewer_that_stays_is_named_and_costs_nothing(
+    folder, viewer, minimize, bowl, monkeypatch
+):
+    monkeypatch.setattr(database, "_PATIENCE_SECONDS", 0)
+    with pytest.raises(OSError, match="another program keeps it locked") as raised:
+        minimize(bowl, out=folder, iterations=6)
+    assert "disk" not in str(raised.value)
+    viewer.close()
+    assert minimize(bowl, out=folder, iterations=6).nit == 6
+
+
+def test_warnings_and_any_named_results_are_stored():
+    doubts = (Doubt("split", "It splits."), Doubt("other", 'Ünïcode, "quoted".'))
+    outcomes = [
+        Outcome(1.0, quantities={"stress é": 2.5, "huge": math.inf}, warnings=doubts),
+        Outcome(failure="no cost", quantities={"mass": 3.0}, warnings=doubts[:1]),
+        Outcome(2.0),
+    ]
+    store = Store(database.Database.in_memory())
+    with closing(store.database):
+        store.add((Sample("sweep", 0, row, (0.5,)), each) for row, each in enumerate(outcomes))
+        stored = [outcome for _, outcome in store.evaluations("sweep")]
+    assert stored == outcomes
+    assert [doubt.kind for doubt in stored[0].warnings] == ["split", "other"]

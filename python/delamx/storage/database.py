@@ -1,9 +1,11 @@
 """The file `run.sqlite`: transactions, and rows that carry a checksum."""
 
 import errno
+import logging
 import os
 import sqlite3
 import struct
+import time
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -16,7 +18,10 @@ from delamx.storage.formats import APPLICATION_ID, FORMAT, SCHEMA, UPGRADES
 FILE_NAME = "run.sqlite"
 
 _PATIENCE_SECONDS = 120.0
+_NOTICE_SECONDS = 5.0
+_POLL_SECONDS = 0.2  # SQLite's own waiting does not hear Ctrl-C.
 _DAMAGE = (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+_BLOCKED = "another program keeps it locked, such as a database viewer with a query open"
 
 Row = Sequence[Any]
 
@@ -27,6 +32,7 @@ class Database:
     def __init__(self, connection: sqlite3.Connection, path: Path | None) -> None:
         self._connection = connection
         self.path = path
+        self._gave_up = False
 
     @classmethod
     def in_memory(cls) -> "Database":
@@ -38,9 +44,10 @@ class Database:
     def open(cls, path: Path) -> "Database":
         """Refuses a foreign, newer or damaged file."""
         with _explained(path):
-            # Even a reader needs "rw", to undo a write that a kill cut short.
+            # Even a reader asks for "rw", to undo a write that a kill cut short. SQLite then
+            # opens a write-protected file for reading.
             uri = f"{path.resolve().as_uri()}?mode=rw"
-            connection = sqlite3.connect(uri, _PATIENCE_SECONDS, isolation_level=None, uri=True)
+            connection = sqlite3.connect(uri, _POLL_SECONDS, isolation_level=None, uri=True)
         database = cls(connection, path)
         try:
             database._verify()
@@ -66,11 +73,28 @@ class Database:
         with self.transaction():
             for version in range(self._pragma("user_version"), FORMAT):
                 for statement in (*UPGRADES[version], f"PRAGMA user_version = {version + 1}"):
-                    self._connection.execute(statement)
+                    self._execute(statement)
 
     def _pragma(self, name: str) -> Any:
         with _explained(self.path):
-            return self._connection.execute(f"PRAGMA {name}").fetchone()[0]
+            return self._execute(f"PRAGMA {name}").fetchone()[0]
+
+    def _execute(self, statement: str, parameters: Sequence[object] = ()) -> sqlite3.Cursor:
+        """Waits for other programs that use the file, and says so."""
+        start, noticed = time.monotonic(), False
+        while True:
+            try:
+                return self._connection.execute(statement, parameters)
+            except sqlite3.OperationalError as error:
+                if _code(error) != sqlite3.SQLITE_BUSY:
+                    raise
+                waited = time.monotonic() - start
+                if self._gave_up or waited > _PATIENCE_SECONDS:
+                    self._gave_up = True  # The writes that end the run must not each wait again.
+                    raise
+                if waited > _NOTICE_SECONDS and not noticed:
+                    noticed = True
+                    logging.getLogger("delamx").warning("Waiting for %s: %s.", self.path, _BLOCKED)
 
     def save_as(self, path: Path) -> None:
         """Writes a copy that appears whole or not at all."""
@@ -93,9 +117,9 @@ class Database:
                 yield
                 return
             try:
-                self._connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+                self._execute("BEGIN IMMEDIATE" if write else "BEGIN")
                 yield
-                self._connection.commit()
+                self._execute("COMMIT")
             finally:
                 self._connection.rollback()
 
@@ -103,16 +127,16 @@ class Database:
         with self.transaction():
             for row in rows:
                 statement = f"INSERT OR REPLACE INTO {table} VALUES ({'?, ' * len(row)}?)"
-                self._connection.execute(statement, (*row, _checksum(row)))
+                self._execute(statement, (*row, _checksum(row)))
 
     def delete(self, table: str, condition: str, *parameters: object) -> None:
         with self.transaction():
-            self._connection.execute(f"DELETE FROM {table} WHERE {condition}", parameters)
+            self._execute(f"DELETE FROM {table} WHERE {condition}", parameters)
 
     def rows(self, table: str, clauses: str = "", *parameters: object) -> Iterator[Row]:
         with _explained(self.path):
             query = f"SELECT * FROM {table} {clauses}"
-            for *row, checksum in self._connection.execute(query, parameters):
+            for *row, checksum in self._execute(query, parameters):
                 if _checksum(row) != checksum:
                     raise damaged(self.path, f"a row of its {table} does not match its checksum")
                 yield row
@@ -142,11 +166,19 @@ def _explained(path: Path | None) -> Iterator[None]:
     except UnicodeDecodeError as error:
         raise damaged(path, "it holds garbled text") from error
     except sqlite3.Error as error:
-        code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
+        code = _code(error)
         if code in _DAMAGE:
             raise damaged(path, str(error)[:80]) from error
+        number, cause, mend = {
+            sqlite3.SQLITE_BUSY: (errno.EBUSY, _BLOCKED, "close that program"),
+            sqlite3.SQLITE_FULL: (errno.ENOSPC, error, "free some disk space"),
+            sqlite3.SQLITE_READONLY: (errno.EACCES, error, "copy the folder or make it writable"),
+        }.get(code, (errno.EIO, error, "free some disk space or mend the access to it"))
         raise OSError(
-            errno.ENOSPC if code == sqlite3.SQLITE_FULL else errno.EIO,
-            f"cannot use {path}: {error}. What it holds is safe; free some disk space or mend "
-            "the access to it, then repeat the command",
+            number,
+            f"cannot use {path}: {cause}. What it holds is safe; {mend}, then repeat the command",
         ) from error
+
+
+def _code(error: sqlite3.Error) -> int:
+    return getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF

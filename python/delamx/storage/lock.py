@@ -3,43 +3,42 @@
 import errno
 import fcntl
 import os
-import threading
+import struct
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from delamx.errors import StudyError
 
-# POSIX locks work over NFS and do not pass to forks, but a process does not conflict with itself.
-_held: set[Path] = set()
-_held_guard = threading.Lock()
+_held: set[int] = set()
 
 
 @contextmanager
 def hold(folder: Path) -> Iterator[None]:
     path = folder.resolve() / ".run.lock"
-    with _held_guard:
-        descriptor = None if path in _held else _acquire(path)
-        if descriptor is None:
-            raise StudyError(
-                f"{folder} is in use by another live run. Wait for it, stop it, "
-                "or choose another folder."
-            )
-        _held.add(path)
+    descriptor = _acquire(path)
+    if descriptor is None:
+        raise StudyError(
+            f"{folder} is in use by another live run. Wait for it, stop it, "
+            "or choose another folder."
+        )
+    _held.add(descriptor)
     try:
         yield
     finally:
-        with suppress(OSError):
-            path.unlink()
-        os.close(descriptor)
-        _held.discard(path)
+        if descriptor in _held:  # Not so in a fork.
+            _held.remove(descriptor)
+            with suppress(OSError):
+                path.unlink()
+            os.close(descriptor)
 
 
 def _acquire(path: Path) -> int | None:
     while True:
         descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
         try:
-            fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            _lock(descriptor)
         except OSError as error:
             os.close(descriptor)
             if error.errno in (errno.EACCES, errno.EAGAIN):
@@ -51,3 +50,25 @@ def _acquire(path: Path) -> int | None:
             if os.path.samestat(os.fstat(descriptor), path.stat()):
                 return descriptor
         os.close(descriptor)
+
+
+def _lock(descriptor: int) -> None:
+    """The lock belongs to the descriptor.
+
+    A classic POSIX lock belongs to the process, which loses it by closing any descriptor of the
+    file, as a copy of the folder does. This kind excludes that one too, and works over NFS.
+    """
+    if sys.platform == "linux":
+        whole_file = struct.pack("hhqqi4x", fcntl.F_WRLCK, os.SEEK_SET, 0, 0, 0)
+        fcntl.fcntl(descriptor, fcntl.F_OFD_SETLK, whole_file)
+    else:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def _leave_to_parent() -> None:
+    """A fork shares the lock, and would keep it if it outlived a killed run."""
+    while _held:
+        os.close(_held.pop())
+
+
+os.register_at_fork(after_in_child=_leave_to_parent)
