@@ -36,4 +36,4 @@ def connect(address: str | None) -> Iterator[Executor | None]:
     with client:
         if not client.nthreads():
             print("The scheduler has no workers yet; waiting for some.", file=sys.stderr)
-        yield client.get_executor(pure=False)
+        yield client.get_executor()

@@ -10,6 +10,7 @@ from typing import Any, Self
 
 from delamx.errors import SolverError, StudyError
 from delamx.execution.attempts import Objective, describe, is_disk_full
+from delamx.execution.dask_executor import DaskExecutor, adapted, killed_its_workers
 from delamx.execution.task import Task
 from delamx.execution.worker_main import Unloadable
 from delamx.execution.workers import available_cores
@@ -61,7 +62,14 @@ class Evaluator:
             for sample in samples:
                 receive([(sample, self._tasks[0](sample.design, sample.label))])
             return
-        waiting = deque(samples)
+        for suspect in self._evaluate_on(self._executor, list(samples), receive):
+            self._evaluate_on(self._executor, [suspect], receive)
+
+    def _evaluate_on(
+        self, executor: Executor, samples: list[Sample], receive: Receiver
+    ) -> list[Sample]:
+        """Returns the samples that Dask blames for its workers' death, to be tried alone."""
+        waiting, suspects = deque(samples), []
         losses: Counter[Sample] = Counter()
         running: dict[Future[Outcome], tuple[Sample, Task]] = {}
         finished: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
@@ -69,7 +77,7 @@ class Evaluator:
             while waiting or running:
                 while waiting and len(running) < self._window and finished.empty():
                     sample = waiting.popleft()
-                    future = self._submit(self._executor, sample)
+                    future = self._submit(executor, sample)
                     running[future] = (sample, self._tasks[-1])
                     future.add_done_callback(finished.put)
                 futures = [self._next(finished)]
@@ -77,6 +85,9 @@ class Evaluator:
                 results = []
                 for future in futures:
                     sample, task = running[future]
+                    if len(samples) > 1 and killed_its_workers(future):
+                        suspects.append(sample)
+                        continue
                     outcome = self._settle(future, task, losses[sample] + 1 >= ATTEMPTS)
                     if outcome is None:
                         losses[sample] += task is self._tasks[-1]
@@ -92,6 +103,7 @@ class Evaluator:
                 future.cancel()
             if rescued := [(running[each][0], each.result()) for each in running if _ready(each)]:
                 receive(rescued)
+        return suspects
 
     def _next(self, finished: queue.SimpleQueue[Future[Outcome]]) -> Future[Outcome]:
         while not self._scheduler_is_gone():
@@ -100,9 +112,7 @@ class Evaluator:
         raise _executor_failed(ConnectionError("the Dask scheduler is gone"))
 
     def _scheduler_is_gone(self) -> bool:
-        """Dask then leaves its futures pending for ever, and cannot even cancel them."""
-        client = getattr(self._executor, "_client", None)
-        return getattr(client, "status", None) in ("closing", "closed")
+        return isinstance(self._executor, DaskExecutor) and self._executor.is_gone
 
     def _submit(self, executor: Executor, sample: Sample) -> Future[Outcome]:
         try:
@@ -123,7 +133,7 @@ class Evaluator:
                 raise task.refusal from None
             if isinstance(error, StudyError | SolverError) or is_disk_full(error):
                 raise
-            if type(error).__name__ == "KilledWorker" and not task.isolated:
+            if killed_its_workers(future) and not task.isolated:
                 # Dask has done the retrying itself.
                 return Outcome(failure="crashed: every Dask worker that tried it died")
             if last_try:
@@ -155,8 +165,7 @@ def _count_workers(workers: object) -> int:
 
 
 def _as_executor(executor: Any) -> Executor:
-    if hasattr(executor, "get_executor"):  # A Dask client.
-        executor = executor.get_executor(pure=False)
+    executor = adapted(executor)
     if isinstance(executor, type) or not callable(getattr(executor, "submit", None)):
         raise StudyError(
             f"executor = {executor!r}: give a concurrent.futures executor or a Dask client"
