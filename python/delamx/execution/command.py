@@ -14,12 +14,11 @@ from pathlib import Path
 
 from delamx.errors import SolverError
 from delamx.execution.attempts import ONE_THREAD, describe_exit
+from delamx.execution.command_output import last_line, read_outcome
 from delamx.storage.outcome import Design, Outcome
 
 _PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
-_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
 _STOP_SIGNALS = (signal.SIGTERM, signal.SIGKILL, signal.SIGINT, signal.SIGHUP)
-_TAIL_BYTES = 65_536
 
 
 @dataclass(frozen=True)
@@ -80,14 +79,14 @@ class CommandObjective:
         with tempfile.TemporaryFile(dir=folder) as probe:
             probe.write(bytes(8192))
         if status != 0:
-            said = _last_line(stderr) or _last_line(stdout)
+            said = last_line(stderr) or last_line(stdout)
             failure = f"the command {describe_exit(status)}: {said:.300}".removesuffix(": ")
             return Outcome(failure=failure, lost=-status in _STOP_SIGNALS)
         if self.output is None:
-            return Outcome(_read_number(stdout, "the command's output"))
+            return read_outcome(stdout, "the command's output")
         if not (folder / self.output).is_file():
             raise SolverError(f"the command did not write {self.output}")
-        return Outcome(_read_number(folder / self.output, self.output))
+        return read_outcome(folder / self.output, self.output)
 
     def unseen_names(self) -> list[str]:
         """The variables that never reach the program."""
@@ -119,22 +118,3 @@ def _fill(text: str, values: Mapping[str, object]) -> str:
         return format(values[name.strip()], layout) if name.strip() in values else match[0]
 
     return _PLACEHOLDER.sub(replacement, text)
-
-
-def _last_line(path: Path) -> str:
-    with path.open("rb") as file:
-        file.seek(max(0, path.stat().st_size - _TAIL_BYTES))
-        text = (
-            file.read().removeprefix(b"\xff\xfe").replace(b"\0", b"")
-        )  # Enough for UTF-16 digits.
-    lines = text.decode("utf-8-sig", "replace").splitlines()
-    return next((line.strip() for line in reversed(lines) if line.strip()), "")
-
-
-def _read_number(path: Path, source: str) -> float:
-    """The last line must hold exactly one number; words such as "work =" may stand beside it."""
-    line = _last_line(path)
-    numbers = [word for word in re.split(r"[\s=:]+", line) if _NUMBER.fullmatch(word)]
-    if len(numbers) != 1:
-        raise SolverError(f"the last line of {source} should hold one number, but is {line!r:.200}")
-    return float(numbers[0].lower().replace("d", "e"))  # Fortran writes 1.5D+03.
