@@ -1,7 +1,6 @@
 import json
 import signal
 import sys
-import warnings
 from types import SimpleNamespace
 
 import pytest
@@ -15,7 +14,6 @@ def run(tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(signal, "signal", lambda *arguments: None)
     monkeypatch.setattr(sys, "excepthook", sys.excepthook)
-    monkeypatch.setattr(warnings, "formatwarning", warnings.formatwarning)
 
     def call(*arguments, status=0):
         monkeypatch.setattr(sys, "argv", ["delamx", *map(str, arguments)])

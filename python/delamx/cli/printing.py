@@ -1,17 +1,10 @@
 """Results as lines for people."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from delamx.cli.output import Lines
 from delamx.study import Definition, Variable
-
-Lines = list[tuple[str, str]]
-
-
-def table(rows: Iterable[Sequence[str]]) -> str:
-    rows = list(rows)
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
 def number(value: float | None, digits: int = 5) -> str:

@@ -1,0 +1,140 @@
+"""The commands that evaluate many designs, or read such a run."""
+
+import secrets
+from typing import Annotated
+
+from typer import Argument, Option
+
+import delamx
+from delamx.cli import options as o
+from delamx.cli.cluster import connect
+from delamx.cli.interruption import resumable
+from delamx.cli.output import Terminal
+from delamx.errors import SolverError, StudyError
+
+
+def optimize(
+    study: o.StudyName,
+    out: o.RunFolder,
+    iterations: Annotated[
+        int | None, Option(metavar="K", help="Iterations in all; raise it to go on.")
+    ] = None,
+    method: Annotated[str | None, Option(metavar="M", help="trend or paper.")] = None,
+    seed: Annotated[int | None, Option(metavar="S", help="Makes the run repeatable.")] = None,
+    start: Annotated[str | None, Option(metavar="VALUES", help="The design to start from.")] = None,
+    max_evaluations: Annotated[
+        int | None, Option(metavar="N", help="The search's budget of simulations.")
+    ] = None,
+    max_time: Annotated[
+        float | None, Option(metavar="SECONDS", help="The search's budget of wall time.")
+    ] = None,
+    overrides: o.Overrides = None,
+    workers: o.Workers = None,
+    scheduler: o.Scheduler = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Find the most robust design, and check it afresh."""
+    terminal = Terminal(as_json, quiet)
+    loaded = o.load_study(study, overrides)
+    with resumable(out), connect(scheduler) as executor:
+        result = loaded.optimize(
+            out,
+            workers=workers,
+            executor=executor,
+            seed=seed,
+            iterations=iterations,
+            method=method,
+            start=start,
+            max_evaluations=max_evaluations,
+            max_time=max_time,
+            progress=not quiet,
+        )
+    _show_run(terminal, result.run)
+    if not result.success:
+        raise SolverError(result.message)
+
+
+def sweep(
+    study: o.StudyName,
+    out: o.RunFolder,
+    grid: Annotated[int | None, Option(metavar="N", help="Points along each variable.")] = None,
+    designs: Annotated[
+        str | None, Option(metavar="FILE.csv", help="A table with a column for each variable.")
+    ] = None,
+    overrides: o.Overrides = None,
+    workers: o.Workers = None,
+    scheduler: o.Scheduler = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Evaluate a grid or a table of designs."""
+    terminal = Terminal(as_json, quiet)
+    if (grid is None) == (designs is None):
+        raise StudyError("Give either --grid N or --designs FILE.csv.")
+    loaded = o.load_study(study, overrides)
+    with resumable(out), connect(scheduler) as executor:
+        run = loaded.sweep(
+            out, grid=grid, designs=designs, workers=workers, executor=executor, progress=not quiet
+        )
+    _show_run(terminal, run)
+
+
+def assess(
+    study: o.StudyName,
+    design: o.Design = None,
+    samples: Annotated[int, Option(metavar="N", help="Perturbed designs to simulate.")] = 100,
+    seed: Annotated[int | None, Option(metavar="S", help="Makes it repeatable.")] = None,
+    overrides: o.Overrides = None,
+    workers: o.Workers = None,
+    scheduler: o.Scheduler = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Measure how one design fares under scatter."""
+    from delamx.cli import printing
+    from delamx.runs.exports import summarize_assessment
+
+    terminal = Terminal(as_json, quiet)
+    loaded = o.load_study(study, overrides)
+    definition = loaded._definition
+    values, settings = loaded._values(design), definition.optimizer
+    seed = next(each for each in (seed, settings.seed, secrets.randbits(32)) if each is not None)
+    with connect(scheduler) as executor:
+        assessment = loaded.assess(
+            values, samples, seed, workers=workers, executor=executor, progress=not quiet
+        )
+    summary = summarize_assessment(assessment, definition)
+    summary |= {"design": values, "seed": seed}
+    objective = printing.objective_name(definition)
+    lines = printing.assessment_lines(summary, objective)
+    if settings.risk != "mean":
+        robust = f"{printing.number(summary['robust'])} ({printing.risk_name(definition)})"
+        lines.insert(0, (f"Robust {objective}", robust))
+    terminal.show(summary, [*lines, ("Seed", str(seed))])
+
+
+def report(
+    folder: Annotated[str, Argument(metavar="DIR", help="A run's folder; it may be unfinished.")],
+    workers: o.UnusedWorkers = None,
+    scheduler: o.UnusedScheduler = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Write a run's report.html, also if it is unfinished."""
+    from delamx.api.reports import write_report
+    from delamx.runs.exports import write_files
+
+    terminal = Terminal(as_json, quiet)
+    run = delamx.open_run(folder)
+    write_files(run)
+    write_report(run)
+    _show_run(terminal, run)
+
+
+def _show_run(terminal: Terminal, run: "delamx.Run") -> None:
+    from delamx.cli.printing import run_lines
+    from delamx.runs.exports import summarize_run
+
+    summary = summarize_run(run)
+    terminal.show(summary, [*run_lines(summary, run.definition), ("Files", str(run.folder))])
