@@ -6,7 +6,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from delamx.errors import StudyError
 from delamx.report.facts import dimension_named, objective_label, varied_dimensions
-from delamx.report.style import BLUE, GREY, INK, ORANGE, as_graph, axes_or_new, shorten
+from delamx.report.style import BLUE, GREY, INK, ORANGE, as_graph, axes_or_new, legend_name
 from delamx.runs.run import RunRecord
 
 _MAX_DOTS = 20_000
@@ -59,18 +59,14 @@ def plot_sigmas(run: RunRecord, ax: Axes | None = None) -> Axes:
     named = len(variables) <= _MAX_NAMED_LINES
     for variable in variables:
         ratio = run.iterates.sigma[:, variable.column] / variable.sigma
-        # The space keeps a name that starts with an underscore in the legend.
-        name, colour = (f" {shorten(variable.name, 20)}", None) if named else (None, BLUE)
+        name, colour = (legend_name(variable.name), None) if named else (None, BLUE)
         ax.plot(iterations, ratio, _line(iterations), alpha=0.8, label=name, color=colour)
     ax.axhline(1, color=INK, ls="--", lw=1)
     ax.set_yscale("log")
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.yaxis.set_major_formatter("{x:g}")
     ax.yaxis.set_minor_formatter(NullFormatter())
-    legend = _by_iteration(ax, "sigma / target sigma").get_legend()
-    for text in legend.get_texts() if legend else ():
-        text.set(parse_math=False, usetex=False)
-    return ax
+    return _by_iteration(ax, "sigma / target sigma")
 
 
 def plot_check(run: RunRecord, ax: Axes | None = None) -> Axes:

@@ -1,6 +1,5 @@
 """The magnification of displacements and the colours of stresses, shared by related pictures."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from delamx.report.frames import Frame
+from delamx.report.style import TIMES, round_factor
 from delamx.simulation import Field, SimulationRecord
 
 COLOURS = "viridis"
@@ -42,7 +42,7 @@ class Look:
 
     @property
     def note(self) -> str:
-        return f"displacements \N{MULTIPLICATION SIGN} {self.scale:g}"
+        return f"displacements {TIMES} {self.scale:g}"
 
     def deformed(self, frame: Frame) -> NDArray[np.float64]:
         """A loose inclusion's turn is limited, as magnifying it would blow the inclusion up."""
@@ -67,10 +67,8 @@ class Look:
 
 
 def _magnification(simulation: SimulationRecord) -> float:
-    """1, 2 or 5 times a power of ten, and never a reduction."""
-    wanted = _VISIBLE_DEFLECTION * simulation.model.specimen.length / simulation.displacement.max()
-    decade = 10.0 ** math.floor(math.log10(wanted))
-    return max([1.0, *(step * decade for step in (1, 2, 5) if step * decade <= wanted)])
+    length = simulation.model.specimen.length
+    return round_factor(_VISIBLE_DEFLECTION * length / simulation.displacement.max())
 
 
 def _rigid_turns(field: Field) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from delamx.notation import number, span
-from delamx.report.blocks import Block, Cell, Gallery, Section, Table
+from delamx.report.blocks import Block, Cell, Gallery, Picture, Section, Table
 from delamx.report.curves import plot_load_band
 from delamx.report.facts import (
     Dimension,
@@ -18,7 +18,7 @@ from delamx.report.facts import (
     ranked_rows,
     varied_dimensions,
 )
-from delamx.report.geometry import plot_design
+from delamx.report.geometry import Sketch
 from delamx.report.history import plot_check, plot_objective, plot_sigmas, plot_variable
 from delamx.report.landscape import plot_landscape
 from delamx.report.tiles import picture, pictures
@@ -35,10 +35,17 @@ def design_section(run: RunRecord) -> Section:
             "The design", [f"There is no answer{' yet' * (run.status == 'unfinished')}."]
         )
     blocks: list[Block] = [table]
-    if has_specimen(run):
-        caption = "Faint outlines show the scatter; the pre-crack is red."
-        blocks.append(Gallery([picture(caption, partial(plot_design, run), "wide")]))
+    if run.definition and has_specimen(run):
+        blocks.append(Gallery(_drawings(Sketch.of(run.definition, answer_of(run)))))
     return Section("The design", blocks)
+
+
+def _drawings(sketch: Sketch) -> list[Picture]:
+    caption = "The specimen." + " Faint outlines show its scatter." * bool(sketch.others)
+    drawings = [picture(caption, sketch.draw_whole, "wide")]
+    if sketch.has_details:
+        drawings.append(picture("A close-up, to scale.", sketch.draw_close_up, "wide", 3.9))
+    return drawings
 
 
 def design_table(run: RunRecord) -> Table | None:

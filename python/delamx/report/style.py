@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,12 +13,16 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from delamx.notation import titled
+from delamx.units import Units
+
 BLUE = "#1f63a8"
 ORANGE = "#d9730d"
 RED = "#c62828"
 CRACK = "#ff3b30"  # Bright enough to show on the darkest stress colour.
 GREY = "#6b7280"
 INK = "#1f2937"
+TIMES = "\N{MULTIPLICATION SIGN}"
 
 _LONGEST_LABEL = 70
 _SETTINGS: dict[Any, object] = {
@@ -53,28 +58,57 @@ def label(ax: Axes, x: str | None = None, y: str | None = None, title: str | Non
             setter(shorten(text), parse_math=False, usetex=False)
 
 
+def unit(dimension: str, units: Units | None) -> str:
+    """Empty for a study that states no units."""
+    return units.label(dimension) if units else ""
+
+
+def axis_label(name: str, dimension: str, units: Units | None) -> str:
+    return titled(name, unit(dimension, units))
+
+
+def round_factor(wanted: float) -> float:
+    """The largest of 1, 2 or 5 times a power of ten up to `wanted`, and never a reduction."""
+    decade = 10.0 ** math.floor(math.log10(wanted))
+    return max([1.0, *(step * decade for step in (1, 2, 5) if step * decade <= wanted)])
+
+
+def legend_name(name: str) -> str:
+    """Matplotlib leaves a name that starts with an underscore out of the legend."""
+    return " " * name.startswith("_") + shorten(name, 24)
+
+
 def shorten(text: str, length: int = _LONGEST_LABEL) -> str:
     line = "".join(c if c.isprintable() else " " for c in text[: length + 1])
     return line if len(line) <= length else line[: length - 1] + "…"
 
 
-def as_graph(ax: Axes, x: str, y: str) -> Axes:
+def as_graph(ax: Axes, x: str, y: str, mathematics: bool = False) -> Axes:
     """Finishes an ordinary plot with labels, a light grid, and a legend if it needs one."""
     label(ax, x, y)
     ax.grid(color="0.92", linewidth=0.8)
     ax.set_axisbelow(True)
-    handles, _ = ax.get_legend_handles_labels()
-    if len(handles) > 1:
-        ax.legend(
-            loc="lower right",
-            bbox_to_anchor=(1, 1),
-            ncols=3,
-            frameon=False,
-            fontsize="small",
-            borderaxespad=0.2,
-            columnspacing=1.2,
-        )
+    add_legend(ax, mathematics=mathematics)
     return ax
+
+
+def add_legend(ax: Axes, columns: int = 3, mathematics: bool = False) -> None:
+    """Above the plot, if it has more than one entry. Only users' own labels are `mathematics`."""
+    if len(ax.get_legend_handles_labels()[0]) < 2:
+        return
+    legend = ax.legend(
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=columns,
+        frameon=False,
+        fontsize="small",
+        borderaxespad=0.2,
+        columnspacing=1.2,
+        handlelength=1.6,
+        handletextpad=0.5,
+    )
+    for text in () if mathematics else legend.get_texts():
+        text.set(parse_math=False, usetex=False)
 
 
 @contextmanager
