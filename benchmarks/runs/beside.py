@@ -1,0 +1,103 @@
+"""Times this checkout beside another, in turns, and compares their results.
+
+    python benchmarks/runs/beside.py OTHER/python [--turns N] [--studies NAME ...]
+
+The other checkout must have been built, so that its compiled modules lie in its python folder.
+Each time is the least over the turns, and a ratio below 1 means that this checkout is quicker.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+HERE = Path(__file__).resolve().parents[2] / "python"
+START_UPS = {"import delamx": ["-c", "import delamx"], "delamx --help": ["-m", "delamx", "--help"]}
+START_UPS_PER_TURN = 5
+
+SIMULATE = """
+import json, sys, time, warnings
+import delamx
+warnings.simplefilter("ignore")
+delamx.load("paper-plain", {"loading.steps": 1, "loading.displacement": 0.001}).evaluate()
+results = {}
+for name in sys.argv[1:]:
+    study = delamx.load(name)
+    design = {each.name: each.middle for each in study._definition.design_variables} or None
+    start = time.perf_counter()
+    simulation = study.simulate(design)
+    seconds = time.perf_counter() - start
+    results[name] = {"seconds": seconds, "work": simulation.work, "load": simulation.load.tolist()}
+print(json.dumps(results))
+"""
+
+
+def python(folder, *arguments):
+    environment = os.environ | {"PYTHONPATH": str(folder), "OMP_NUM_THREADS": "1"}
+    command = [sys.executable, "-P", *arguments]
+    return subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout
+
+
+def require_own_package(folder):
+    """An editable install can outrank PYTHONPATH, and would then be timed against itself."""
+    found = Path(python(folder, "-c", "import delamx; print(delamx.__file__)").decode().strip())
+    if not found.resolve().is_relative_to(folder):
+        sys.exit(f"With PYTHONPATH={folder}, Python imports {found}. Uninstall that one first.")
+
+
+def seconds_of(folder, arguments):
+    start = time.perf_counter()
+    python(folder, *arguments)
+    return time.perf_counter() - start
+
+
+def in_turns(measure, folders, turns):
+    """One list for each folder. Who goes first alternates, so that a drift favours neither."""
+    results = [[], []]
+    for turn in range(turns):
+        for side in (turn % 2, 1 - turn % 2):
+            results[side].append(measure(folders[side]))
+    return results
+
+
+def times(label, other, this):
+    return f"{label:18}{min(other):9.3f}{min(this):9.3f}{min(this) / min(other):7.2f}"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("other", type=Path, help="the other checkout's python folder")
+    parser.add_argument("--turns", type=int, default=3)
+    parser.add_argument("--studies", nargs="+", help="default: all that the other one ships")
+    options = parser.parse_args()
+    folders = (options.other.resolve(), HERE)
+    for folder in folders:
+        require_own_package(folder)
+    names = options.studies or list(
+        json.loads(python(folders[0], "-m", "delamx", "new", "--json"))["studies"]
+    )
+
+    print(f"{'':18}{'other, s':>9}{'this, s':>9}{'ratio':>7}{'work':>10}{'curve':>10}")
+    for label, arguments in START_UPS.items():
+        turns = START_UPS_PER_TURN * options.turns
+        both = in_turns(lambda folder, given=arguments: seconds_of(folder, given), folders, turns)
+        print(times(label, *both), flush=True)
+    both = in_turns(
+        lambda folder: json.loads(python(folder, "-c", SIMULATE, *names)), folders, options.turns
+    )
+    for name in names:
+        other, this = (turns[0][name] for turns in both)
+        work = this["work"] / other["work"] - 1
+        curve = np.abs(np.subtract(this["load"], other["load"])).sum() / np.abs(other["load"]).sum()
+        seconds = ([turn[name]["seconds"] for turn in turns] for turns in both)
+        print(f"{times(name, *seconds)}{work:+10.1e}{curve:10.1e}")
+    print("work: its relative change; curve: the area between the load curves over that under one")
+
+
+if __name__ == "__main__":
+    main()
