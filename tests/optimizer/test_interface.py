@@ -109,3 +109,17 @@ def test_designs_that_were_rounded_to_a_few_values_are_accepted(method):
         designs = optimizer.ask().round()
         optimizer.tell(designs, designs.sum(axis=1))
     assert optimizer.result().x.max() < 0.5
+
+
+@pytest.mark.parametrize("sized", [{"sigma": [0.1] * 3}, {"x0": [0.5] * 3}, {"periodic": [0] * 3}])
+def test_scalar_bounds_hold_for_every_variable(sized):
+    options = {"sigma": 0.1, "seed": 0} | sized
+    expected = Optimizer([(0, 1)] * 3, **options).ask()
+    np.testing.assert_array_equal(Optimizer(Bounds(0, 1), **options).ask(), expected)
+
+
+def test_keep_feasible_is_not_ignored_in_silence():
+    with pytest.warns(UserWarning, match="keep_feasible of a Bounds holds for the design"):
+        Optimizer(Bounds(0, 1, keep_feasible=True), 0.1)
+    with pytest.warns(UserWarning, match="keep_feasible of a LinearConstraint"):
+        Optimizer(SQUARE, 0.1, constraints=LinearConstraint([[1, 1]], ub=1, keep_feasible=True))

@@ -16,7 +16,7 @@ from threadpoolctl import ThreadpoolController
 from delamx.errors import StudyError
 from delamx.optimizer import checks
 from delamx.optimizer.checks import Floats
-from delamx.optimizer.constraints import Constraints
+from delamx.optimizer.constraints import Constraints, warn_if_kept_feasible
 from delamx.optimizer.failures import cap_extremes, penalize
 from delamx.optimizer.method import Method, Position, Problem, Samples
 from delamx.optimizer.move_limits import BETA
@@ -92,7 +92,8 @@ class Optimizer:
         max_evaluations: int | None = None,
         sobol_points: int = 65536,
     ) -> None:
-        self._space = Space(bounds, sigma, sigma_max, periodic, uncertain)
+        self._space = Space(bounds, sigma, sigma_max, periodic, uncertain, x0)
+        warn_if_kept_feasible(bounds)
         self._box = self._space.box
         if not self._box.movable.any():
             raise StudyError("there is nothing to optimise: every variable has equal bounds")
@@ -150,7 +151,7 @@ class Optimizer:
 
     def tell(self, designs: ArrayLike, values: ArrayLike) -> None:
         """Takes the whole batch, in any order. A value that is not finite marks a failure."""
-        points, told = self._read_samples(designs, values)
+        points, told = self._space.read_samples(designs, values)
         if len(told) != self._next_count():
             raise StudyError(
                 f"tell needs all {self._next_count()} designs of the batch, but got {len(told)}; "
@@ -210,7 +211,7 @@ class Optimizer:
         `history` holds the earlier iterates, if they are wanted there. A limit set by
         `finish_within` is lifted.
         """
-        points, told = self._read_samples(designs, values)
+        points, told = self._space.read_samples(designs, values)
         if len(told) != state["nfev"]:
             raise StudyError(f"the state was saved after {state['nfev']} samples, not {len(told)}")
         stored = copy.deepcopy(state["position"])
@@ -247,22 +248,6 @@ class Optimizer:
             abs(center - self._box.length) < 1e-9, self._box.length, quantize(center)
         )
         return self._constraints.project(self._box.confine(rounded))
-
-    def _read_samples(self, designs: ArrayLike, values: ArrayLike) -> tuple[Floats, Floats]:
-        table, told = checks.numbers("designs", designs), checks.numbers("values", values)
-        count = len(self._space.low)
-        if table.size == 0:
-            table = table.reshape(0, count)
-        if table.ndim != 2 or table.shape[1] != count:
-            raise StudyError(f"designs must have the shape (n, {count}), not {table.shape}")
-        if not np.isfinite(table).all():
-            raise StudyError("designs must be finite; a failure is marked in its value")
-        if told.shape not in ((len(table),), (len(table), 1)):
-            raise StudyError(
-                f"values must hold one number for each of the {len(table)} designs, "
-                f"but its shape is {told.shape}"
-            )
-        return self._space.scale(table), told.ravel()
 
     def _last_iteration(self) -> int:
         limits = [self._iterations, self._deadline]

@@ -1,5 +1,6 @@
 """Cheap constraints on the design, given in any of SciPy's forms."""
 
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -120,7 +121,17 @@ class Constraints:
         return np.where(typical > 0, typical, 1.0)
 
 
+def warn_if_kept_feasible(limits: object) -> None:
+    if np.any(getattr(limits, "keep_feasible", False)):
+        warnings.warn(
+            f"keep_feasible of a {type(limits).__name__} holds for the design, but not for the "
+            "samples of its scatter. Where the function is not defined, let it return NaN.",
+            stacklevel=2,
+        )
+
+
 def _read(constraint: Any, count: int) -> _Band:
+    warn_if_kept_feasible(constraint)
     if isinstance(constraint, LinearConstraint):
         matrix = constraint.A.toarray() if issparse(constraint.A) else np.asarray(constraint.A)
         if matrix.shape[1] != count:

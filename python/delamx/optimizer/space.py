@@ -75,8 +75,11 @@ class Space:
         sigma_max: object = None,
         periodic: object = None,
         uncertain: object = None,
+        x0: object = None,
     ) -> None:
-        self.low, self.high = _read_bounds(bounds)
+        self.low, self.high = _read_bounds(
+            bounds, sigma=sigma, sigma_max=sigma_max, periodic=periodic, uncertain=uncertain, x0=x0
+        )
         count = len(self.low)
         self.sigma = checks.per_variable("sigma", sigma, count)
         widest = DEFAULT_WIDENING * self.sigma
@@ -106,7 +109,7 @@ class Space:
     @classmethod
     def scattering_everywhere(cls, bounds: object, sigma: object, periodic: object) -> "Space":
         """Takes every variable with equal bounds and a positive sigma as uncertain."""
-        low, high = _read_bounds(bounds)
+        low, high = _read_bounds(bounds, sigma=sigma, periodic=periodic)
         scatters = checks.per_variable("sigma", sigma, len(low)) > 0
         return cls(bounds, sigma, None, periodic, scatters & (low == high))
 
@@ -148,10 +151,30 @@ class Space:
             )
         return self.box.confine(self.scale(design))
 
+    def read_samples(self, designs: object, values: object) -> tuple[Floats, Floats]:
+        """The points of the designs that the user evaluated, and their values."""
+        table, told = checks.numbers("designs", designs), checks.numbers("values", values)
+        count = len(self.low)
+        if table.size == 0:
+            table = table.reshape(0, count)
+        if table.ndim != 2 or table.shape[1] != count:
+            raise StudyError(f"designs must have the shape (n, {count}), not {table.shape}")
+        if not np.isfinite(table).all():
+            raise StudyError("designs must be finite; a failure is marked in its value")
+        if told.shape not in ((len(table),), (len(table), 1)):
+            raise StudyError(
+                f"values must hold one number for each of the {len(table)} designs, "
+                f"but its shape is {told.shape}"
+            )
+        return self.scale(table), told.ravel()
 
-def _read_bounds(bounds: object) -> tuple[Floats, Floats]:
+
+def _read_bounds(bounds: object, **per_variable: object) -> tuple[Floats, Floats]:
+    """SciPy's `Bounds` may hold one pair for all; the other arguments then say for how many."""
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):  # scipy.optimize.Bounds
-        bounds = np.column_stack([bounds.lb, bounds.ub])
+        pairs = np.column_stack([bounds.lb, bounds.ub])
+        count = max(checks.numbers(name, given).size for name, given in per_variable.items())
+        bounds = np.tile(pairs, (count, 1)) if len(pairs) == 1 else pairs
     table = checks.numbers("bounds", bounds)
     if table.ndim != 2 or table.shape[1] != 2 or len(table) == 0:
         raise StudyError(
