@@ -1,6 +1,19 @@
 """Robust minimisation of a black box. It knows nothing of mechanics and does no I/O."""
 
 from delamx.optimizer.ask_tell import Iterate, Optimizer
-from delamx.optimizer.assessment import Assessment, perturb, summarize
+from delamx.optimizer.assessment import Assessment, Estimate, nearby_extremes, perturb, summarize
+from delamx.optimizer.compliance import Compliance
+from delamx.optimizer.requirements import Requirement, read_requirements
 
-__all__ = ["Assessment", "Iterate", "Optimizer", "perturb", "summarize"]
+__all__ = [
+    "Assessment",
+    "Compliance",
+    "Estimate",
+    "Iterate",
+    "Optimizer",
+    "Requirement",
+    "nearby_extremes",
+    "perturb",
+    "read_requirements",
+    "summarize",
+]

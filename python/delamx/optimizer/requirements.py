@@ -1,0 +1,121 @@
+"""Limits on a sample's results, each of which must hold with a probability under the scatter."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from reprlib import repr as short_repr
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from delamx.errors import StudyError
+from delamx.optimizer import checks
+from delamx.optimizer.checks import Floats
+
+# An array for each name, or a dictionary for each sample, with None for one that failed.
+Results: TypeAlias = Mapping[str, ArrayLike] | Sequence[Mapping[str, Any] | None]
+
+_EXAMPLE = "{'result': 'stress', 'at_most': 1, 'probability': 0.95}"
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """The named `result` must be `at_most` or `at_least` a limit, with this `probability`."""
+
+    result: str
+    at_most: float | None = None
+    at_least: float | None = None
+    probability: float = 0.95
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.result, str) or not self.result:
+            raise StudyError(f"a requirement must name its result, as in {_EXAMPLE}")
+        subject = f"the requirement on {self.result}"
+        if (self.at_most is None) == (self.at_least is None):
+            raise StudyError(
+                f"{subject} needs either at_most or at_least; for both, give two requirements"
+            )
+        for name in (self._side, "probability"):
+            number = checks.real(f"{name} of {subject}", getattr(self, name))
+            object.__setattr__(self, name, number)
+        if not 0 < self.probability < 1:
+            raise StudyError(
+                f"probability of {subject} must lie between 0 and 1, such as 0.95, not "
+                f"{self.probability:g}; no number of samples can show that something always holds"
+            )
+
+    def __str__(self) -> str:
+        return f"{self.result} {self._side.replace('_', ' ')} {self.limit:g}"
+
+    @property
+    def limit(self) -> float:
+        return float(getattr(self, self._side))
+
+    def excess(self, values: Floats) -> Floats:
+        """By how much each value breaks the limit: at most zero if it holds, NaN if it failed."""
+        beyond = values - self.limit if self.at_least is None else self.limit - values
+        return np.where(np.isfinite(values), beyond, np.nan)
+
+    def to_json(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+    @property
+    def _side(self) -> str:
+        return "at_most" if self.at_least is None else "at_least"
+
+
+def read_requirements(given: object) -> tuple[Requirement, ...]:
+    """Takes dictionaries or `Requirement`s, singly or in a list."""
+    if given is None:
+        return ()
+    if isinstance(given, Iterable) and not isinstance(given, Mapping | str):
+        return tuple(map(_read, given))
+    return (_read(given),)
+
+
+def _read(given: object) -> Requirement:
+    if isinstance(given, Requirement):
+        return given
+    if not isinstance(given, Mapping):
+        raise StudyError(
+            f"each requirement must be a dictionary such as {_EXAMPLE}, not {short_repr(given)}"
+        )
+    known = [field.name for field in fields(Requirement)]
+    for key in given:
+        if key not in known:
+            raise StudyError(f"a requirement has no key {key!r}; its keys are {', '.join(known)}")
+    return Requirement(**{"result": "", **given})
+
+
+def read_excesses(
+    requirements: Sequence[Requirement], results: Results | None, values: Floats
+) -> Floats:
+    """A row for each sample and a column for each requirement. NaN where either has failed."""
+    excesses = np.full((len(values), len(requirements)), np.nan)
+    succeeded = np.isfinite(values)
+    if succeeded.any():
+        for column, requirement in zip(excesses.T, requirements, strict=True):
+            required = _read_result(requirement.result, results, len(values))
+            column[succeeded] = requirement.excess(required)[succeeded]
+    return excesses
+
+
+def _read_result(name: str, results: object, count: int) -> Floats:
+    if isinstance(results, Sequence) and all(isinstance(row, Mapping | None) for row in results):
+        rows = [row or {} for row in results]
+        results = {key: [row.get(key) for row in rows] for key in set().union(*rows)}
+    if not isinstance(results, Mapping):
+        raise StudyError(
+            f"the requirement on {name} needs `results`: an array for each name, or a dictionary "
+            f"for each design, not {short_repr(results)}"
+        )
+    if name not in results:
+        names = ", ".join(sorted(map(str, results))) or "none"
+        raise StudyError(f"a requirement is on {name!r}, which is not among the results ({names})")
+    column = checks.numbers(f"the result {name}", results[name])
+    if column.shape not in ((count,), (count, 1)):
+        raise StudyError(
+            f"the result {name} must hold one number for each of the {count} designs, "
+            f"but its shape is {column.shape}"
+        )
+    return column.ravel()
