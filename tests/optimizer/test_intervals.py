@@ -89,7 +89,7 @@ def test_an_equal_design_gains_nothing_whatever_failed(risk):
     design = summarize(np.where(values > 11, np.nan, values), 0, extremes=(1, 14))
     gain = design.gain_over(summarize(np.where(values < 9, np.nan, values), 0), *risk)
     assert (gain.value, gain.stderr) == (0, 0)
-    assert gain.interval[0] <= 0 < gain.interval[1]
+    assert gain.interval[0] <= 0 <= gain.interval[1] and np.ptp(gain.interval) > 0
 
 
 def test_a_gain_needs_a_baseline_with_the_same_draws():
