@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
+from scipy.special import ndtri
 from threadpoolctl import ThreadpoolController
 
 from delamx.errors import StudyError
@@ -21,15 +22,17 @@ from delamx.optimizer.failures import cap_extremes, penalize
 from delamx.optimizer.method import Method, Position, Problem, Samples
 from delamx.optimizer.move_limits import BETA
 from delamx.optimizer.paper import PaperMethod
+from delamx.optimizer.requirements import Results, read_excesses, read_requirements
 from delamx.optimizer.risk import Risk
 from delamx.optimizer.sampling import latin_hypercube
 from delamx.optimizer.space import Space, quantize
-from delamx.optimizer.trend import TrendMethod
+from delamx.optimizer.trend.search import TrendMethod
 
 METHODS: dict[str, Callable[[Problem], Method]] = {"trend": TrendMethod, "paper": PaperMethod}
 SAMPLES_PER_VARIABLE = 3  # the paper's alpha, and its n_0 / d
 MAX_SOBOL_POINTS = 2**22
 STILL_MOVING = 3.0  # a last step, in target sigmas, that is worth a warning
+NEAR_ENOUGH = 0.05  # sigmas short of a requirement, which is within the error of its estimate
 
 _thread_pools = cache(ThreadpoolController)
 
@@ -71,6 +74,8 @@ class Optimizer:
             sigma but never moved.
         max_evaluations: Ends the search sooner than `iterations` would.
         sobol_points: For the search gradients; rounded up to a power of two.
+        requirements: Limits on other results of a sample, which `tell` is then given too, such as
+            {"result": "stress", "at_most": 1, "probability": 0.95}; or with "at_least".
     """
 
     def __init__(
@@ -91,6 +96,7 @@ class Optimizer:
         uncertain: ArrayLike | None = None,
         max_evaluations: int | None = None,
         sobol_points: int = 65536,
+        requirements: object = (),
     ) -> None:
         self._space = Space(bounds, sigma, sigma_max, periodic, uncertain, x0)
         warn_if_kept_feasible(bounds)
@@ -109,6 +115,7 @@ class Optimizer:
         self._start = None if x0 is None else self._space.read_design("x0", x0)
         points = checks.integer("sobol_points", sobol_points, 16, MAX_SOBOL_POINTS)
         self._constraints = Constraints(constraints, self._space)
+        self.requirements = read_requirements(requirements)
         self._method = METHODS[method](
             Problem(
                 box=self._box,
@@ -116,10 +123,12 @@ class Optimizer:
                 constraints=self._constraints,
                 sobol_points=1 << (points - 1).bit_length(),
                 start_given=x0 is not None,
+                requirements=self.requirements,
             )
         )
         self._points = np.empty((0, self._box.dimension))
         self._values = np.empty(0)
+        self._excesses = np.empty((0, len(self.requirements)))
         self._position: Position | None = None  # until a sample has succeeded
         self._fun = math.nan
         self._iteration = 0
@@ -149,36 +158,51 @@ class Optimizer:
             points = self._method.sample(self._position, self._next_count(), self._progress(), rng)
         return self._space.unscale_samples(points)
 
-    def tell(self, designs: ArrayLike, values: ArrayLike) -> None:
-        """Takes the whole batch, in any order. A value that is not finite marks a failure."""
+    def tell(self, designs: ArrayLike, values: ArrayLike, results: Results | None = None) -> None:
+        """Takes the whole batch, in any order. A value that is not finite marks a failure.
+
+        `results` has what the requirements name: an array for each name, or a dictionary for each
+        design. A failure, or a result that is not finite, counts against the requirement.
+        """
         points, told = self._space.read_samples(designs, values)
         if len(told) != self._next_count():
             raise StudyError(
                 f"tell needs all {self._next_count()} designs of the batch, but got {len(told)}; "
                 "give NaN as the value of one that could not be evaluated"
             )
+        excesses = np.vstack([self._excesses, read_excesses(self.requirements, results, told)])
         points, told = np.vstack([self._points, points]), np.concatenate([self._values, told])
         is_iteration = len(self._values) > 0
         position, fun = self._position, self._fun
         # Sums split among threads round differently, so the history would depend on their number.
         with _thread_pools().limit(limits=1, user_api="blas"):
             order = np.argsort(points[:, 0], kind="stable")
+            ordered = points[order], told[order], excesses[order]
             if position is None and np.isfinite(told).any():
-                position = self._first_position(points[order], told[order])
+                position = self._first_position(*ordered)
             if position is not None and is_iteration:
-                position, fun = self._advance(position, points[order], told[order])
+                position, fun = self._advance(position, *ordered)
         # Nothing has changed so far, so an interrupted call can be repeated.
-        self._points, self._values, self._position, self._fun = points, told, position, fun
+        self._points, self._values, self._excesses = points, told, excesses
+        self._position, self._fun = position, fun
         if is_iteration:
             self._iteration += 1
             self.history.append(self._current())
 
     def result(self) -> OptimizeResult:
-        """The answer so far. `fun` estimates its robust value at the target sigma."""
-        current = self._current()
+        """The answer so far. `fun` estimates its robust value at the target sigma.
+
+        `probabilities` estimates how often each requirement holds, and `feasible` says whether
+        all are met. If they are not, `x` is the closest design found.
+        """
         success, message = self._verdict()
         return OptimizeResult(
-            **vars(current), nit=self._iteration, success=success, message=message
+            **vars(self._current()),
+            nit=self._iteration,
+            success=success,
+            message=message,
+            probabilities=self._probabilities(),
+            feasible=not self._unmet(),
         )
 
     def finish_within(self, n_iterations: int) -> None:
@@ -204,6 +228,7 @@ class Optimizer:
         designs: ArrayLike,
         values: ArrayLike,
         history: Iterable[Iterate] = (),
+        results: Results | None = None,
     ) -> None:
         """Continues from `state`, given all samples told until then.
 
@@ -214,6 +239,7 @@ class Optimizer:
         points, told = self._space.read_samples(designs, values)
         if len(told) != state["nfev"]:
             raise StudyError(f"the state was saved after {state['nfev']} samples, not {len(told)}")
+        self._excesses = read_excesses(self.requirements, results, told)
         stored = copy.deepcopy(state["position"])
         self._position = Position.from_json(stored) if stored else None
         self._points, self._values = points, told
@@ -221,24 +247,25 @@ class Optimizer:
         self._fun = math.nan if state["fun"] is None else state["fun"]
         self.history = list(history)
 
-    def _first_position(self, points: Floats, values: Floats) -> Position:
+    def _first_position(self, points: Floats, values: Floats, excesses: Floats) -> Position:
         """The given start, or else the best sample, preferring those that are feasible."""
         start = self._start
         if start is None:
             good = np.isfinite(values)
-            ranked = self._box.confine(points[good][np.argsort(values[good], kind="stable")])
+            broken = np.sum(~(excesses[good] <= 0), axis=1)
+            ranked = self._box.confine(points[good][np.lexsort((values[good], broken))])
             start = next(filter(self._constraints.hold, ranked), ranked[0])
         sigma = self._box.sigma_max
         return Position(self._settle(start), BETA * sigma, sigma)
 
     def _advance(
-        self, position: Position, points: Floats, values: Floats
+        self, position: Position, points: Floats, values: Floats, excesses: Floats
     ) -> tuple[Position, float]:
         offsets = self._box.offsets(points, position.center)
         values = penalize(offsets, cap_extremes(values), position.sigma)
         # The methods see values between zero and one, whatever the objective's units.
         least, spread = float(values.min()), float(np.ptp(values))
-        samples = Samples(offsets, (values - least) / (spread or 1.0))
+        samples = Samples(offsets, (values - least) / (spread or 1.0), excesses)
         moved, value = self._method.advance(position, samples, self._progress(ahead=1))
         return replace(moved, center=self._settle(moved.center)), least + spread * value
 
@@ -300,4 +327,23 @@ class Optimizer:
         if failed[-max(3 * self._batch_size, 30) :].mean() > 0.5:
             success = False
             notes.append("Most of the last samples failed, so the design cannot be trusted.")
-        return success, " ".join(notes)
+        if unmet := self._unmet():
+            lead = "No design was found that meets the requirements; this is the closest."
+            notes += [
+                lead if self.done else "The design does not meet the requirements yet.",
+                *unmet,
+            ]
+        return success and not unmet, " ".join(notes)
+
+    def _probabilities(self) -> list[float]:
+        known = self._position.probabilities if self._position else []
+        return known or [math.nan] * len(self.requirements)
+
+    def _unmet(self) -> list[str]:
+        """A sentence on each requirement that the design misses."""
+        return [
+            f"It has {requirement} with a probability of about {found:.3g}, "
+            f"not {requirement.probability:g}."
+            for requirement, found in zip(self.requirements, self._probabilities(), strict=True)
+            if not ndtri(found) >= ndtri(requirement.probability) - NEAR_ENOUGH
+        ]

@@ -77,7 +77,7 @@ class Constraints:
         return [
             {"type": name, "fun": lambda v, kind=kind: self._slacks(origin + unit * v, kind)}
             for kind, name in enumerate(("ineq", "eq"))
-            if np.size(self._slopes[kind])
+            if self._bands and np.size(self._slopes[kind])
         ]
 
     def project(self, point: Floats) -> Floats:

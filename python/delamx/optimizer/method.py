@@ -5,8 +5,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from delamx.optimizer.checks import Floats
+from delamx.optimizer.checks import Flags, Floats
 from delamx.optimizer.constraints import Constraints
+from delamx.optimizer.requirements import Requirement
 from delamx.optimizer.risk import Risk
 from delamx.optimizer.space import Box
 
@@ -18,6 +19,7 @@ class Problem:
     constraints: Constraints
     sobol_points: int
     start_given: bool
+    requirements: tuple[Requirement, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,11 @@ class Position:
     sigma: Floats
     step: Floats | None = None  # the last one, as a share of its move limits
     memory: dict[str, Any] = field(default_factory=dict)  # the method's own, in JSON types
+
+    @property
+    def probabilities(self) -> list[float]:
+        """With which each requirement is estimated to hold here, once there is an estimate."""
+        return list(self.memory.get("probabilities", []))
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -47,10 +54,20 @@ class Position:
 
 @dataclass(frozen=True)
 class Samples:
-    """All samples so far, as offsets from the current design; failures are already penalised."""
+    """All samples so far, as offsets from the current design; failures are already penalised.
+
+    `excesses` has a column for each requirement: at most zero where it holds, NaN where it failed.
+    """
 
     offsets: Floats
     values: Floats
+    excesses: Floats = field(default_factory=lambda: np.empty((0, 0)))
+
+    @property
+    def passed(self) -> Flags:
+        """Whether each sample keeps the limits of all requirements."""
+        passed: Flags = np.all(self.excesses <= 0, axis=1)
+        return passed
 
 
 class Method(Protocol):

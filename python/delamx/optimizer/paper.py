@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from delamx.optimizer.chance.steering import Steering
 from delamx.optimizer.checks import Floats
 from delamx.optimizer.method import Position, Problem, Samples
 from delamx.optimizer.move_limits import contraction_rate, sigma_for
@@ -14,6 +15,7 @@ from delamx.optimizer.space import quantize
 from delamx.optimizer.subproblem import Region, descend
 
 TRUST_REGION_STEPS = 3  # the paper's "only few iterations"
+_LIMIT_TO_REPAIR = 0.5  # sigmas; a frozen design could not follow what is learnt of a requirement
 _FINITE_LIMITS = (1e-100, 1e100)  # only keeps very long runs from dividing by zero
 
 
@@ -41,11 +43,17 @@ class PaperMethod:
             return risk.expand(interpolate(offset + sigma * normals), normals, sigma)
 
         region = Region.around(position.center, position.limits, box, self.problem.constraints)
-        offset, value = descend(smoothed, region, np.zeros_like(sigma), sigma, TRUST_REGION_STEPS)
+        steering, origin = Steering(self.problem, position, samples, progress), np.zeros_like(sigma)
+        if steering.demands:
+            offset, value = steering.demands.descend(smoothed, region, [origin], sigma)
+        else:
+            offset, value = descend(smoothed, region, origin, sigma, TRUST_REGION_STEPS)
         if (sigma > 1).any():
             value = risk.value(interpolate(offset + normals))
 
         step = quantize(offset / position.limits)
         limits = np.clip(contraction_rate(step, position.step) * position.limits, *_FINITE_LIMITS)
+        if steering.demands:
+            limits = np.maximum(limits, _LIMIT_TO_REPAIR)
         moved = Position(position.center + offset, limits, sigma_for(limits, box.sigma_max), step)
-        return moved, value
+        return steering.noted(moved, offset), value

@@ -11,7 +11,7 @@ from delamx.optimizer.constraints import Constraints
 from delamx.optimizer.risk import Expansion
 from delamx.optimizer.space import Box
 
-_NEGLIGIBLE = 1e-3  # a step, in sigmas, that is not worth another pass over the Sobol points
+NEGLIGIBLE = 1e-3  # a step, in sigmas, that is not worth another pass over the Sobol points
 _ATTEMPTS = 4
 
 
@@ -44,10 +44,10 @@ def descend(
     offset, current = start, objective(start)
     radius = 1.0
     for _ in range(steps):
-        step = _minimize_model(current, region, offset, radius * sigma)
+        step = minimize_model(current, region, offset, radius * sigma)
         predicted = current.gradient @ step + step @ current.hessian @ step / 2
         length = float(np.max(abs(step) / sigma))
-        if predicted >= 0 or length < _NEGLIGIBLE:
+        if predicted >= 0 or length < NEGLIGIBLE:
             break
         trial = objective(offset + step)
         agreement = (trial.value - current.value) / float(predicted)
@@ -62,8 +62,17 @@ def descend(
     return offset, current.value
 
 
-def _minimize_model(model: Expansion, region: Region, offset: Floats, radius: Floats) -> Floats:
-    """The step that minimises the quadratic model, solved for in units of the radius."""
+def minimize_model(
+    model: Expansion,
+    region: Region,
+    offset: Floats,
+    radius: Floats,
+    limits: tuple[Floats, Floats] | None = None,
+) -> Floats:
+    """The step that minimises the quadratic model, solved for in units of the radius.
+
+    `limits` are a matrix and a vector, with matrix @ step <= vector.
+    """
     gradient = model.gradient * radius
     hessian = model.hessian * np.outer(radius, radius)
     size = max(abs(gradient).max(), abs(hessian).max())
@@ -78,21 +87,24 @@ def _minimize_model(model: Expansion, region: Region, offset: Floats, radius: Fl
         np.clip((region.least - offset) / radius, -1, 0),
         np.clip((region.greatest - offset) / radius, 0, 1),
     )
-    if not region.constraints and np.linalg.eigvalsh(hessian)[0] > 1e-9 * size:
+    constraints = region.constraints.for_slsqp(region.center + offset, radius)
+    if limits is not None and len(limits[0]):
+        rows, room = limits[0] * radius, limits[1]
+        constraints.append(
+            {"type": "ineq", "fun": lambda v: room - rows @ v, "jac": lambda _: -rows}
+        )
+    constrained = bool(region.constraints or constraints)
+    if not constrained and np.linalg.eigvalsh(hessian)[0] > 1e-9 * size:
         newton: Floats = np.linalg.solve(hessian, -gradient).astype(float)
         if ((bounds.lb <= newton) & (newton <= bounds.ub)).all():
             return newton * radius
-    if region.constraints:
-        solver = {
-            "method": "SLSQP",
-            "constraints": region.constraints.for_slsqp(region.center + offset, radius),
-            "options": {"ftol": 1e-12},
-        }
+    if constrained:
+        solver = {"method": "SLSQP", "constraints": constraints, "options": {"ftol": 1e-12}}
     else:
         solver = {"method": "L-BFGS-B", "options": {"ftol": 1e-15, "gtol": 1e-10}}
     step = np.zeros_like(offset)
     # Where the curvature is negative, L-BFGS-B can stall on a slope. A fresh start frees it.
-    for _ in range(1 if region.constraints else _ATTEMPTS):
+    for _ in range(1 if constrained else _ATTEMPTS):
         step = minimize(quadratic, step, jac=True, bounds=bounds, **solver).x
         step = np.clip(step, bounds.lb, bounds.ub)
         downhill = np.clip(step - quadratic(step)[1], bounds.lb, bounds.ub) - step

@@ -54,8 +54,10 @@ class Fit:
     """The trend, and the samples that its wide model was fitted to."""
 
     trend: Trend
+    rows: NDArray[np.intp]
     offsets: Floats
     residuals: Floats
+    leverage: Floats  # roughly the share of each sample's own error that the trend took up
     nearness: Floats
     slope_error: float  # roughly the standard error of the trend's change over one current sigma
     memory: Memory
@@ -64,10 +66,10 @@ class Fit:
 def fit_trend(samples: Samples, sigma: Floats, memory: Memory) -> Fit:
     offsets = samples.offsets
     points = offsets / sigma
-    distance = np.sqrt((points**2).mean(axis=1))
+    distance = weighting.distances(points)
     values = weighting.tame_distant(samples.values, distance, len(sigma))
     kept = _thinned(*offsets.shape)
-    wide, slope_error, memory = _fit_wide(
+    wide, leverage, slope_error, memory = _fit_wide(
         Samples(offsets[kept], values[kept]), distance[kept], sigma, memory
     )
     residuals = values - wide(offsets)
@@ -75,8 +77,10 @@ def fit_trend(samples: Samples, sigma: Floats, memory: Memory) -> Fit:
     correction = _local_correction(points, residuals, nearness, sigma)
     return Fit(
         trend=replace(wide, quadratic=Quadratic(wide.quadratic.at_origin + correction.at_origin)),
+        rows=kept,
         offsets=offsets[kept],
         residuals=residuals[kept] - correction(offsets[kept]),
+        leverage=leverage,
         nearness=nearness[kept],
         slope_error=slope_error * (len(kept) / len(offsets)) ** 0.5,
         memory=memory,
@@ -94,8 +98,8 @@ def _thinned(count: int, dimension: int) -> NDArray[np.intp]:
 
 def _fit_wide(
     samples: Samples, distance: Floats, sigma: Floats, memory: Memory
-) -> tuple[Trend, float, Memory]:
-    """The model, the error of its slope, and what the next fit starts from."""
+) -> tuple[Trend, Floats, float, Memory]:
+    """The model, the leverages, the error of its slope, and what the next fit starts from."""
     offsets, values = samples.offsets, samples.values
     relevance = weighting.relevance(distance)
     doubled = weighting.doublings(distance, len(sigma))
@@ -124,6 +128,7 @@ def _fit_wide(
     growth = weighting.log_variance_by_shell(doubled, squares, variance)
     return (
         Trend(quadratic, profiles, cliffs),
+        leverage,
         float(np.sqrt(variance / weights.sum())),
         Memory(np.log(ridge.penalties), (memory.log_variance + growth) / 2, planes),
     )

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from delamx.optimizer.chance.descent import Demands
+from delamx.optimizer.chance.steering import Steering
 from delamx.optimizer.checks import Floats
 from delamx.optimizer.method import Position, Problem, Samples
 from delamx.optimizer.move_limits import contraction_rate
-from delamx.optimizer.neighbors import nearest
 from delamx.optimizer.risk import Expansion
-from delamx.optimizer.sampling import latin_hypercube, sobol_normals, stratified, truncated_normal
+from delamx.optimizer.sampling import latin_hypercube, stratified, truncated_normal
 from delamx.optimizer.space import quantize
 from delamx.optimizer.subproblem import Region, descend
+from delamx.optimizer.trend.jumps import jump, rescue
 from delamx.optimizer.trend.regression import Memory, fit_trend
 from delamx.optimizer.trend.schedule import safeguard
 from delamx.optimizer.trend.surrogate import Surrogate
@@ -20,7 +22,7 @@ TRUST_REGION_STEPS = 3
 CAUTION = 1.0  # the price of a long move, in standard errors of the slope
 # Shares of the budget in which half of each batch covers the box, and the design may jump.
 SURVEY_UNTIL, JUMP_UNTIL = 0.12, 0.2
-_RIVALS = 4
+RESCUE_UNTIL = 0.6  # both go on this long while the design is far from meeting a requirement
 _LINE_POSITIONS = 41
 
 
@@ -54,6 +56,7 @@ class TrendMethod:
     ) -> Floats:
         box = self.problem.box
         surveying = progress < SURVEY_UNTIL and not self.problem.start_given
+        surveying |= self._lost(position.probabilities, progress)
         survey = latin_hypercube(box, count // 2 if surveying else 0, rng)
         uniform = stratified(box.dimension, count - len(survey), rng)
         return np.vstack([truncated_normal(box, position.center, position.sigma, uniform), survey])
@@ -67,19 +70,27 @@ class TrendMethod:
         reluctance = _Reluctance(CAUTION * fit.slope_error, sigma)
         region = Region.around(position.center, position.limits, box, self.problem.constraints)
 
-        offset = self._solve_subproblem(surrogate, reluctance, region)
+        steering = Steering(self.problem, position, samples, progress)
+        offset = self._solve_subproblem(surrogate, reluctance, region, steering.demands)
         value = surrogate.expand(offset, np.ones_like(sigma)).value
         step = quantize(offset / position.limits)
         limits = contraction_rate(step, position.step) * position.limits
-        if progress < JUMP_UNTIL and not self.problem.start_given:
-            offset, value = self._jump(samples, region, sigma) or (offset, value)
+        if self._lost(steering.probabilities(offset), progress):
+            offset = rescue(self.problem, samples, region, sigma, offset)
+        elif progress < JUMP_UNTIL and not self.problem.start_given:
+            offset, value = jump(self.problem, samples, region, sigma) or (offset, value)
 
         limits, sigma = safeguard(limits, box, progress)
         memory = fit.memory.moved(offset).to_json()
-        return Position(position.center + offset, limits, sigma, step, memory), value
+        moved = Position(position.center + offset, limits, sigma, step, memory)
+        return steering.noted(moved, offset), value
+
+    def _lost(self, probabilities: list[float], progress: float) -> bool:
+        pairs = zip(probabilities, self.problem.requirements, strict=False)
+        return progress < RESCUE_UNTIL and any(now < each.probability / 2 for now, each in pairs)
 
     def _solve_subproblem(
-        self, surrogate: Surrogate, reluctance: _Reluctance, region: Region
+        self, surrogate: Surrogate, reluctance: _Reluctance, region: Region, demands: Demands
     ) -> Floats:
         """A scan along each variable, which can change valley, then trust-region steps."""
         # The trend resolves less than the samples' spread, so it needs less smoothing than that.
@@ -97,27 +108,11 @@ class TrendMethod:
             scores += reluctance.along(axis, positions)
             line = np.tile(start, (len(positions), 1))
             line[:, axis] = positions
-            start = next(filter(region.allows, line[np.argsort(scores, kind="stable")]), start)
+            ranked = line[np.argsort(scores, kind="stable")]
+            start = next(filter(region.allows, demands.screen(ranked, start)), start)
         if start.any() and objective(start).value >= objective(origin).value:
             start = origin
+        if demands:
+            starts = [origin, start] if start.any() else [origin]
+            return demands.descend(objective, region, starts, smoothing)[0]
         return descend(objective, region, start, smoothing, TRUST_REGION_STEPS)[0]
-
-    def _jump(self, samples: Samples, region: Region, sigma: Floats) -> tuple[Floats, float] | None:
-        """A good sample beyond the move limits whose surroundings beat the design's, if any.
-
-        One lucky sample can draw the search there, but the next batch sends it back.
-        """
-        box = self.problem.box
-        offsets = np.where(box.movable, samples.offsets, 0.0)
-        beyond = (abs(offsets) > np.maximum(-region.least, region.greatest)).any(axis=1)
-        best = offsets[beyond][np.argsort(samples.values[beyond], kind="stable")[:_RIVALS]]
-        rivals = filter(region.allows, np.clip(best, *box.room(region.center)))
-        cloud = sobol_normals(box.dimension, 128) * np.maximum(sigma / 2, 1.0)
-
-        def surroundings(offset: Floats) -> float:
-            rows = nearest(samples.offsets / sigma, (offset + cloud) / sigma, box.periods / sigma)
-            return self.problem.risk.value(samples.values[rows])
-
-        here = surroundings(np.zeros_like(sigma))
-        better = [(rival, value) for rival in rivals if (value := surroundings(rival)) < here]
-        return min(better, key=lambda pair: pair[1], default=None)

@@ -16,11 +16,26 @@ _MAX_GROWTH = 6.0  # of the log variance, for each doubling
 _MAX_SPREADS = 100.0
 
 
+def distances(points: Floats) -> Floats:
+    distance: Floats = np.sqrt((points**2).mean(axis=1))
+    return distance
+
+
+def reach(distance: Floats, dimension: int) -> Floats:
+    """One for the samples that the scatter can reach, falling to zero for those beyond."""
+    window: Floats = 1 / (1 + (distance / _radius(distance, dimension, 2.0)) ** 12)
+    return window
+
+
+def _radius(distance: Floats, dimension: int, allowance: float) -> float:
+    """That of the scatter, or more if it takes more to hold ten samples a variable."""
+    fewest = min(10 * dimension, len(distance)) - 1
+    return float(max(1 + allowance / dimension**0.5, np.partition(distance, fewest)[fewest]))
+
+
 def tame_distant(values: Floats, distance: Floats, dimension: int) -> Floats:
     """Caps samples out of the scatter's reach, whose sheer size would swamp those within it."""
-    fewest = min(10 * dimension, len(distance)) - 1
-    reach = max(1 + 3 / dimension**0.5, np.partition(distance, fewest)[fewest])
-    within = values[distance <= reach]
+    within = values[distance <= _radius(distance, dimension, 3.0)]
     spread = float(np.ptp(within))
     return np.minimum(values, within.max() + _MAX_SPREADS * spread) if spread else values
 

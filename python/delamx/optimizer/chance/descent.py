@@ -1,0 +1,112 @@
+"""Trust-region steps that lower the objective and keep the requirements.
+
+Each step follows the linearised requirements, and is then repaired: brought back to where they
+hold. One that no repair can meet is kept from getting worse, so the design ends as close as it can.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from delamx.optimizer.chance.reliability import Chance
+from delamx.optimizer.checks import Floats
+from delamx.optimizer.risk import Expansion
+from delamx.optimizer.subproblem import NEGLIGIBLE, Region, minimize_model
+
+TOLERANCE = 0.005  # of a reliability index; at most 0.002 in the probability
+_STEPS, _REPAIRS = 4, 4
+_DAMPING = 1e-3
+_LINE_POINTS = 32
+
+
+@dataclass(frozen=True)
+class Standing:
+    """By how much each reliability index falls short at `offset`, and the gradients of that."""
+
+    offset: Floats
+    shortfalls: Floats
+    gradients: Floats
+
+    def violation(self, allowed: Floats | float = 0.0) -> float:
+        return float(np.linalg.norm(np.maximum(self.shortfalls - allowed, 0.0)))
+
+
+class Demands:
+    """The `chances` must reach the reliability indices `targets`; `points` average the scatter."""
+
+    def __init__(self, chances: Sequence[Chance], targets: Floats, points: int, at: Floats) -> None:
+        self._chances, self._targets = chances, targets
+        self._normals = [chance.normals(at, points) for chance in chances]
+
+    def __bool__(self) -> bool:
+        return bool(self._chances)
+
+    def standing(self, offset: Floats) -> Standing:
+        pairs = zip(self._chances, self._normals, strict=True)
+        lines = [chance.linearized(offset, normals) for chance, normals in pairs]
+        indices, gradients = zip(*lines, strict=True)
+        return Standing(offset, self._targets - indices, -np.array(gradients))
+
+    def screen(self, offsets: Floats, start: Floats) -> Floats:
+        """Those of many designs, best first, that roughly meet as much as `start` does."""
+        for chance, normals, target in zip(
+            self._chances, self._normals, self._targets, strict=True
+        ):
+            few = normals[: _LINE_POINTS // 2]
+            indices = chance.indices(np.vstack([start, offsets]), np.vstack([few, -few]))
+            offsets = offsets[indices[1:] >= min(indices[0], target) - TOLERANCE]
+        return offsets
+
+    def descend(
+        self,
+        objective: Callable[[Floats], Expansion],
+        region: Region,
+        starts: Sequence[Floats],
+        sigma: Floats,
+    ) -> tuple[Floats, float]:
+        """The offset reached from the best of the `starts`, and the objective there."""
+        repaired = [self._repair(self.standing(start), 0.0, region, 4 * sigma) for start in starts]
+        least = min(each.violation() for each in repaired)
+        rivals = [each for each in repaired if each.violation() <= least + TOLERANCE]
+        here, current = min(
+            ((each, objective(each.offset)) for each in rivals), key=lambda pair: pair[1].value
+        )
+        allowed = np.where(here.shortfalls > TOLERANCE, here.shortfalls, 0.0)
+        radius = 1.0
+        for _ in range(_STEPS):
+            room = np.maximum(allowed - here.shortfalls, 0.0)
+            limits = here.gradients, room
+            step = minimize_model(current, region, here.offset, radius * sigma, limits)
+            length = float(np.max(abs(step) / sigma))
+            if length < NEGLIGIBLE:
+                break
+            there = self._repair(self.standing(here.offset + step), allowed, region, radius * sigma)
+            kept = (there.shortfalls <= allowed + TOLERANCE).all() and region.allows(there.offset)
+            if kept and (trial := objective(there.offset)).value < current.value:
+                here, current, radius = there, trial, max(radius, 2 * length)
+            else:
+                radius = length / 3
+        return here.offset, current.value
+
+    def _repair(
+        self, here: Standing, allowed: Floats | float, region: Region, radius: Floats
+    ) -> Standing:
+        """Gauss-Newton steps on the shortfalls beyond those `allowed`."""
+        for _ in range(_REPAIRS):
+            if here.violation(allowed) <= TOLERANCE:
+                break
+            over = here.shortfalls - allowed
+            active = over > 0
+            slopes = here.gradients[active]
+            hessian = slopes.T @ slopes
+            hessian += _DAMPING * np.trace(hessian) * np.eye(len(radius))
+            model = Expansion(0.0, over[active] @ slopes, hessian)
+            limits = here.gradients[~active], -over[~active]
+            step = minimize_model(model, region, here.offset, radius, limits)
+            there = self.standing(here.offset + step)
+            if there.violation(allowed) < here.violation(allowed) and region.allows(there.offset):
+                here = there
+            else:
+                radius = np.minimum(radius, abs(step).max() / 3 + NEGLIGIBLE)
+        return here

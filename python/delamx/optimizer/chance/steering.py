@@ -1,0 +1,41 @@
+"""What one iteration of either method does about the requirements."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from delamx.optimizer.chance.descent import Demands
+from delamx.optimizer.chance.reliability import fit_chances, probabilities
+from delamx.optimizer.checks import Floats
+from delamx.optimizer.method import Position, Problem, Samples
+
+# Early models are rough, and the whole margin would drive the design far from its limits. So the
+# share of each reliability index that is demanded rises between these shares of the budget.
+_RISES, _SHARES = (0.15, 0.55), (0.4, 1.0)
+_POINTS, _LAST_POINTS = 1024, 8192
+
+
+class Steering:
+    def __init__(
+        self, problem: Problem, position: Position, samples: Samples, progress: float
+    ) -> None:
+        earlier = position.memory.get("chances", {})
+        self._chances, self._memories = fit_chances(
+            samples.offsets, samples.excesses, position.sigma, earlier
+        )
+        self._points = _LAST_POINTS if progress == 1 else _POINTS
+        asked = ndtri([requirement.probability for requirement in problem.requirements])
+        targets = np.minimum(asked, asked * np.interp(progress, _RISES, _SHARES))
+        self.demands = Demands(self._chances, targets, self._points, np.zeros_like(position.sigma))
+
+    def probabilities(self, offset: Floats) -> list[float]:
+        return probabilities(self._chances, offset, self._points)
+
+    def noted(self, moved: Position, offset: Floats) -> Position:
+        """The position after a move by `offset`, with what is known of its requirements."""
+        if not self.demands:
+            return moved
+        chances = {name: memory.moved(offset).to_json() for name, memory in self._memories.items()}
+        notes = {"chances": chances, "probabilities": self.probabilities(offset)}
+        return replace(moved, memory=moved.memory | notes)
