@@ -3,17 +3,20 @@
 import math
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import timedelta
 
 _SECONDS_BETWEEN_LINES = 10.0
+_SECONDS_BEFORE_STEPS = 0.5
 _FAILURES_SHOWN = 5
 _EVALUATIONS_TO_SETTLE = 5
 
 
 class Progress:
-    """Keeps the count and shows nothing."""
+    """Keeps the count and shows nothing. A total of 0 is not known beforehand."""
+
+    things = "evaluations"
 
     def __init__(self) -> None:
         self.failures = 0
@@ -33,9 +36,9 @@ class Progress:
         """Counts evaluations that were found in the store, and so tell nothing of the pace."""
         self.done += count
 
-    def advance(self) -> None:
-        self.done += 1
-        self._timed += 1
+    def advance(self, count: int = 1) -> None:
+        self.done += count
+        self._timed += 1 if self._first is None else count
         self._first = self._first or time.monotonic()
         self.show()
 
@@ -47,7 +50,8 @@ class Progress:
             self.say("Further failures are only counted here.")
 
     def summary(self) -> str:
-        parts = [self.detail, f"{self.done}/{self.total} evaluations"]
+        count = f"{self.done}/{self.total}" if self.total else self.done
+        parts = [self.detail, f"{count} {self.things}"]
         if self.failures:
             parts.append(f"{self.failures} failed")
         if self._first and self._timed >= _EVALUATIONS_TO_SETTLE and self.done < self.total:
@@ -129,3 +133,21 @@ def show_progress(visible: bool) -> Iterator[Progress]:
         yield progress
     finally:
         progress.close()
+
+
+@contextmanager
+def show_steps(visible: bool) -> Iterator[Callable[[int, int], None]]:
+    """Gives the `progress(step, steps)` of one simulation. A quick one shows nothing."""
+    start, shown = time.monotonic(), None
+    with ExitStack() as stack:
+
+        def reach(step: int, steps: int) -> None:
+            nonlocal shown
+            if shown is None and time.monotonic() - start >= _SECONDS_BEFORE_STEPS:
+                shown = stack.enter_context(show_progress(visible))
+                shown.things = "steps"
+                shown.start("Simulating", steps, step)
+            if shown is not None:
+                shown.advance(step - shown.done)
+
+        yield reach
