@@ -2,44 +2,56 @@
 #include <chrono>
 
 #include "bindings/bindings.hpp"
+#include "bindings/unlocked.hpp"
 #include "errors.hpp"
 #include "solver/load_history.hpp"
 
 namespace delamx {
 namespace {
 
-// Runs Python's signal handlers now and then, so that Ctrl-C ends the solve.
-Checkpoint signal_checkpoint() {
-  using Clock = std::chrono::steady_clock;
-  return [due = Clock::now()]() mutable {
-    if (Clock::now() < due) return;
-    const py::gil_scoped_acquire gil;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    due = Clock::now() + std::chrono::milliseconds(50);
-  };
+py::array_t<double> as_array(const Vector& values) {
+  return py::array_t<double>(static_cast<py::ssize_t>(values.size()), values.data());
 }
 
-py::dict solve(const Discretization& problem, bool keep_states) {
+py::tuple as_tuple(const CurvePoint& point) {
+  return py::make_tuple(point.displacement, point.load);
+}
+
+// `on_step(drive, opening, force, damage)` sees the end of each step, unless it is None.
+py::dict solve(const Discretization& problem, bool between_steps, const py::object& on_step) {
+  using Clock = std::chrono::steady_clock;
   LoadHistory history;
   {
-    const py::gil_scoped_release release;
-    history = solve_load_history(problem, keep_states, signal_checkpoint());
+    const bool listened_to = !on_step.is_none();
+    Unlocked python;
+    HistoryOptions options;
+    options.between_steps = between_steps;
+    // Runs Python's signal handlers now and then, so that Ctrl-C ends the solve.
+    options.checkpoint = [&python, due = Clock::now()]() mutable {
+      if (Clock::now() < due) return;
+      python.with_lock([] {
+        if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+      });
+      due = Clock::now() + std::chrono::milliseconds(50);
+    };
+    if (listened_to)
+      options.on_step = [&](const BulkState& state, const Vector& damage) {
+        python.with_lock([&] {
+          on_step(state.drive, as_array(state.opening), as_array(state.force), as_array(damage));
+        });
+      };
+    history = solve_load_history(problem, options);
   }
-  const std::vector<Step>& steps = history.steps;
-  const int springs = keep_states ? problem.spring_count() : 0;
-  return py::dict(
-      "curves"_a = table<double>(steps, 5,
-                                 [](const Step& s) {
-                                   return std::array{s.reaction, s.elastic_energy,
-                                                     s.cohesive_energy, s.dissipated_energy,
-                                                     s.crack_length};
-                                 }),
-      "opening"_a = table<double>(steps, 2 * springs, [](const Step& s) { return s.bulk.opening; }),
-      "force"_a = table<double>(steps, 2 * springs, [](const Step& s) { return s.bulk.force; }),
-      "damage"_a = table<double>(steps, springs, [](const Step& s) { return s.damage; }),
-      "iterations"_a = history.effort.iterations,
-      "factorizations"_a = history.effort.factorizations,
-      "subdivisions"_a = history.effort.subdivisions);
+  const auto row = [](const Step& s) {
+    return std::array{s.reaction,          s.elastic_energy, s.cohesive_energy,
+                      s.dissipated_energy, s.crack_length,   s.overlap};
+  };
+  return py::dict("curves"_a = table<double>(history.steps, 6, row),
+                  "peak"_a = as_tuple(history.peak),
+                  "onset"_a = history.onset ? py::object(as_tuple(*history.onset)) : py::none(),
+                  "iterations"_a = history.effort.iterations,
+                  "factorizations"_a = history.effort.factorizations,
+                  "subdivisions"_a = history.effort.subdivisions);
 }
 
 void translate(std::exception_ptr pointer) {
@@ -65,6 +77,6 @@ PYBIND11_MODULE(_solver, m) {
   bind_model(m);
   py::class_<Discretization> problem = bind_discretization(m);
   bind_fields(problem);
-  problem.def("solve", solve, "keep_states"_a);
+  problem.def("solve", solve, "between_steps"_a, "on_step"_a);
   m.def("kernels", [] { return kernels().name; });
 }

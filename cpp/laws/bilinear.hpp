@@ -3,7 +3,7 @@
 // The shear stiffness is tied to the normal one so that damage starts at the same share of the
 // final opening in every mode. One number, the largest such share so far, is then the whole
 // damage state, and a change of mode cannot heal the interface. With the toughness frozen
-// within a step, the law has a potential. laws/mode_mix.hpp sets that toughness.
+// within a step, the law has a potential. laws/mode_mix.cpp sets that toughness.
 //
 // Bridging fibres act beside it. They leave the mode mix and the damage, which marks the tip,
 // alone.
@@ -12,6 +12,7 @@
 #include <algorithm>
 #include <cmath>
 #include <tuple>
+#include <vector>
 
 #include "laws/bridging.hpp"
 #include "laws/law.hpp"
@@ -93,6 +94,11 @@ class Bilinear {
     const double sliding = sliding_energy(d);
     return sliding > 0 ? sliding / (sliding + opening_energy(d)) : 0;
   }
+  // Moves the frozen mixes along a curve by the share `relaxation` of the way to those of these
+  // openings, if `apply`. `history` runs along the curve like `springs`, which index `opening`.
+  // Returns the largest relative change of a toughness.
+  double adapt(const std::vector<int>& springs, bool closed, const double* opening,
+               double relaxation, bool apply, History* history) const;
   double onset() const { return onset_; }
   double mix(double shear_share) const { return std::pow(shear_share, exponent_); }
   double toughness(double mix) const { return normal_work_ + (shear_work_ - normal_work_) * mix; }

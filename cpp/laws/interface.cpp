@@ -5,7 +5,6 @@
 
 #include "kernels/kernels.hpp"
 #include "laws/derivatives.hpp"
-#include "laws/mode_mix.hpp"
 
 namespace delamx {
 
@@ -15,15 +14,21 @@ class SpringGroup {
   virtual ~SpringGroup() = default;
   virtual double forces(const double* opening, double* force) const = 0;
   virtual void tangents(const double* opening, Tangent* tangent) const = 0;
-  virtual double adapt(const double* opening, double relaxation) = 0;
+  virtual double adapt(const double* opening, double relaxation, bool apply) = 0;
   virtual void commit(const double* opening) = 0;
   virtual void revert() = 0;
+  virtual std::function<void()> bookmark() = 0;
   virtual double dissipated(const double* opening) const = 0;
   virtual void damage(const double* opening, double* damage) const = 0;
   virtual void inverse_critical(double* inverse) const = 0;
 };
 
 namespace {
+
+template <class Law, class = void>
+constexpr bool adapts = false;
+template <class Law>
+constexpr bool adapts<Law, std::void_t<decltype(&Law::adapt)>> = true;
 
 template <class Law>
 class Springs : public SpringGroup {
@@ -73,14 +78,14 @@ class Springs : public SpringGroup {
     }
   }
 
-  double adapt([[maybe_unused]] const double* opening,
-               [[maybe_unused]] double relaxation) override {
+  double adapt([[maybe_unused]] const double* opening, [[maybe_unused]] double relaxation,
+               [[maybe_unused]] bool apply) override {
     double change = 0;
-    if constexpr (std::is_same_v<Law, Bilinear>) {
+    if constexpr (adapts<Law>) {
       History* history = history_.data();
       for (const Curve& curve : curves_) {
-        change = std::max(change, adapt_mode_mix(law_, curve.springs, curve.closed, opening,
-                                                 relaxation, history));
+        change = std::max(
+            change, law_.adapt(curve.springs, curve.closed, opening, relaxation, apply, history));
         history += curve.springs.size();
       }
     }
@@ -95,6 +100,10 @@ class Springs : public SpringGroup {
   }
 
   void revert() override { history_ = committed_; }
+
+  std::function<void()> bookmark() override {
+    return [this, then = committed_] { history_ = committed_ = then; };
+  }
 
   double dissipated(const double* opening) const override {
     double energy = 0;
@@ -185,11 +194,26 @@ double Interface::reach(const Vector& opening, const Vector& step) const {
   return 1 / kernels().largest_move(size(), inverse_critical_.data(), opening.data(), step.data());
 }
 
-double Interface::adapt(const Vector& opening, double relaxation) {
-  double change = 0;
-  for (const auto& group : groups_)
-    change = std::max(change, group->adapt(opening.data(), relaxation));
-  return change;
+bool Interface::adapt(const Vector& opening, double relaxation, double negligible) {
+  const auto changes = [&](bool apply) {
+    double change = 0;
+    for (const auto& group : groups_)
+      change = std::max(change, group->adapt(opening.data(), relaxation, apply));
+    return change > negligible;
+  };
+  if (negligible == 0) return changes(true);
+  if (!changes(false)) return false;
+  changes(true);
+  return true;
+}
+
+std::function<void()> Interface::bookmark() {
+  std::vector<std::function<void()>> parts;
+  for (const auto& group : groups_) parts.push_back(group->bookmark());
+  return [this, parts = std::move(parts)] {
+    for (const auto& restore : parts) restore();
+    update_critical_openings();
+  };
 }
 
 void Interface::commit(const Vector& opening) {

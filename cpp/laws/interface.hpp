@@ -4,6 +4,7 @@
 // stiffnesses include the spring's length, and are per unit width.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -39,11 +40,14 @@ class Interface {
   // The multiple of `step` that moves no loaded spring further than its critical opening.
   double reach(const Vector& opening, const Vector& step) const;
 
-  // Moves the frozen mode mix by the share `relaxation` of the way to that of these openings.
-  // Returns the largest relative change of a toughness.
-  double adapt(const Vector& opening, double relaxation = 1);
+  // Moves what the laws keep frozen, such as a mode mix, by the share `relaxation` of the way to
+  // that of these openings. Does nothing, and returns false, unless a toughness then changes by
+  // more than the share `negligible`.
+  bool adapt(const Vector& opening, double relaxation = 1, double negligible = 0);
   void commit(const Vector& opening);
   void revert();  // undoes `adapt` since the last `commit`
+  // Calling it restores the histories of the last `commit`.
+  std::function<void()> bookmark();
 
   double dissipated(const Vector& opening) const;
   void damage(const Vector& opening, Vector& damage) const;

@@ -12,6 +12,8 @@
 //   double contact_stiffness()            of faces that are pressed together
 //   operator==
 //
+// A law whose points depend on their neighbours also has `adapt`, as bilinear.hpp shows.
+//
 // The potential's Hessian at rest, under the default History, is positive semi-definite.
 #pragma once
 

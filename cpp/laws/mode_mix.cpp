@@ -1,4 +1,10 @@
-#include "laws/mode_mix.hpp"
+// The mode mix of the bilinear law, which is taken over each whole process zone.
+//
+// A point slides before it opens, so its own mix changes as it breaks, and a toughness that
+// followed it would add up to neither the criterion's value nor one that coarse steps could
+// integrate. The mean over the zone, weighted by the rise of the damage, is the mode II share of
+// the J-integral around it: the quantity that the criterion was fitted to.
+#include "laws/bilinear.hpp"
 
 namespace delamx {
 
@@ -10,11 +16,12 @@ constexpr double point_weight = 1e-4;
 class CurveView {
  public:
   CurveView(const Bilinear& law, const std::vector<int>& springs, const double* opening,
-            double relaxation, Bilinear::History* history)
+            double relaxation, bool apply, Bilinear::History* history)
       : law_(law),
         springs_(springs),
         opening_(opening),
         relaxation_(relaxation),
+        apply_(apply),
         history_(history) {}
 
   int size() const { return static_cast<int>(springs_.size()); }
@@ -45,7 +52,7 @@ class CurveView {
       const double after = law_.toughness(moved);
       // A spring that is broken either way has spent the toughness under which it broke.
       if (law_.stretch(opening(i), std::max(before, after)) >= 1) continue;
-      history(i).mix = moved;
+      if (apply_) history(i).mix = moved;
       change = std::max(change, std::abs(after / before - 1));
     }
     return change;
@@ -53,7 +60,7 @@ class CurveView {
 
   // An intact spring is ready for the zone that approaches it.
   void inherit(int i, int from) {
-    if (history(i).progress < 1) history(i).mix = history(from).mix;
+    if (apply_ && history(i).progress < 1) history(i).mix = history(from).mix;
   }
 
  private:
@@ -88,14 +95,15 @@ class CurveView {
   const std::vector<int>& springs_;
   const double* opening_;
   double relaxation_;
+  bool apply_;
   Bilinear::History* history_;
 };
 
 }  // namespace
 
-double adapt_mode_mix(const Bilinear& law, const std::vector<int>& springs, bool closed,
-                      const double* opening, double relaxation, Bilinear::History* history) {
-  CurveView curve(law, springs, opening, relaxation, history);
+double Bilinear::adapt(const std::vector<int>& springs, bool closed, const double* opening,
+                       double relaxation, bool apply, History* history) const {
+  CurveView curve(*this, springs, opening, relaxation, apply, history);
   const int size = curve.size();
   int start = 0;
   if (closed) {

@@ -11,6 +11,8 @@ constexpr int max_trials = 40;
 // The strong Wolfe conditions. A trial costs far less than a direction, so they are tight.
 constexpr double sufficient_decrease = 1e-4;
 constexpr double flat_enough = 0.3;
+// A loose part moves at no cost, and rounding alone would draw a search along it without end.
+constexpr double farthest = 100;
 
 struct Trial {
   double length, energy, slope;
@@ -41,7 +43,7 @@ void Descent::evaluate() {
 
 double Descent::move(const BulkState& direction, double first) {
   const double bulk_slope = dot(direction.opening, state.force);
-  const double bulk_curvature = dot(direction.opening, direction.force);
+  const double bulk_curvature = std::max(0.0, dot(direction.opening, direction.force));
   double cohesive = 0;
   const auto attempt = [&](double length) {
     kernels().add_scaled(static_cast<int>(gradient_.size()), state.opening.data(), length,
@@ -53,7 +55,8 @@ double Descent::move(const BulkState& direction, double first) {
   };
 
   const Trial start{0, 0, dot(direction.opening, gradient_)};
-  const double longest = interface_.reach(state.opening, direction.opening);
+  const double reach = interface_.reach(state.opening, direction.opening);
+  const double longest = std::min(reach, farthest * first);
   // Below this the energy is rounding, and only the slope can be trusted.
   const double noise = 1e-14 * std::abs(cohesive_energy_);
   Trial low = start, high{}, trial = attempt(std::min(first, longest));
@@ -71,7 +74,7 @@ double Descent::move(const BulkState& direction, double first) {
     trial = attempt(high.length > 0 ? interpolate(low, high) : std::min(3 * low.length, longest));
   }
 
-  limited_ = trial.length >= longest;
+  limited_ = trial.length >= reach;
   gain_ = -trial.energy;
   cohesive_energy_ = cohesive;
   state.add(trial.length, direction);

@@ -22,14 +22,20 @@ class IpoptMinimizer : public Minimizer {
         accepted_(Eigen::VectorXd::Zero(energy_.unknowns() + 1)),
         u_(accepted_) {}
 
-  bool minimize(double drive) override {
+  Outcome minimize(double drive, double) override {
+    tolerance_ = settings_.tolerance;
     const double before = accepted_[size()];
     u_ = accepted_ * (before != 0 ? drive / before : 0);
     u_[size()] = drive;
     return resume();
   }
 
-  bool resume() override {
+  Outcome retry(const BulkState&) override {
+    tolerance_ *= 0.03;
+    return resume();
+  }
+
+  Outcome resume() override {
     const IpoptLibrary& ipopt = IpoptLibrary::get();
     // MUMPS is not re-entrant.
     static std::mutex one_at_a_time;
@@ -53,7 +59,7 @@ class IpoptMinimizer : public Minimizer {
     ipopt.AddIpoptIntOption(problem.get(), text("acceptable_iter"), 0);
     const double loaded = std::min(1.0, std::abs(u_[size()]) / length_unit_);
     ipopt.AddIpoptNumOption(problem.get(), text("tol"),
-                            0.01 * settings_.tolerance * (loaded > 0 ? loaded : 1));
+                            0.01 * tolerance_ * (loaded > 0 ? loaded : 1));
     ipopt.SetIntermediateCallback(problem.get(), iterated);
 
     Eigen::VectorXd x = u_.head(size()) / length_unit_;
@@ -61,11 +67,14 @@ class IpoptMinimizer : public Minimizer {
                                          nullptr, nullptr, this);
     if (interruption_) std::rethrow_exception(interruption_);
     state_ = energy_.state(at(x.data()));
-    return status == Solve_Succeeded;
+    return status == Solve_Succeeded ? Outcome::converged : Outcome::failed;
   }
 
   const BulkState& state() const override { return state_; }
-  void accept() override { accepted_ = u_; }
+  void accept(const BulkState&) override { accepted_ = u_; }
+  Bookmark bookmark() override {
+    return [this, accepted = accepted_] { accepted_ = accepted; };
+  }
 
  private:
   int size() const { return energy_.unknowns(); }
@@ -126,7 +135,7 @@ class IpoptMinimizer : public Minimizer {
   SparseEnergy energy_;
   SolverSettings settings_;
   Checkpoint checkpoint_;
-  double length_unit_, energy_unit_;
+  double length_unit_, energy_unit_, tolerance_ = 0;
   Eigen::VectorXd accepted_, u_;
   BulkState state_;
   std::exception_ptr interruption_;

@@ -8,13 +8,6 @@
 
 namespace delamx {
 
-namespace {
-
-// A share of the mean slab's energy. What is dropped stays in the gradient for a later iteration.
-constexpr double faint = 1e-3;
-
-}  // namespace
-
 LinearResponse::LinearResponse(CondensedBulk bulk, std::vector<Tangent> stiffness)
     : slabs_(std::move(bulk.slabs)),
       stiffness_(std::move(stiffness)),
@@ -22,14 +15,11 @@ LinearResponse::LinearResponse(CondensedBulk bulk, std::vector<Tangent> stiffnes
       face_tree_(dissect_row(static_cast<int>(slabs_.size())),
                  [this](int s) -> const std::vector<int>& { return slabs_[s].faces; },
                  bulk.face_count, {0}),
-      face_values_(bulk.face_count),
-      compliance_(2 * stiffness_.size()),
-      slab_energy_(slabs_.size()) {
+      face_values_(bulk.face_count) {
   int largest = 0;
   for (std::size_t s = 0; s < slabs_.size(); ++s) {
     largest = std::max(largest, slabs_[s].matrix.rows());
     copy_faces(static_cast<int>(s));
-    note_compliance(slabs_[s]);
   }
   local_.resize(largest);
   if (!factor_faces())
@@ -56,24 +46,6 @@ void LinearResponse::copy_faces(int s) {
 
 bool LinearResponse::factor_faces() {
   return face_tree_.factor([this](int s) -> const Matrix& { return pending_[s].faces; });
-}
-
-void LinearResponse::note_compliance(const Slab& slab) {
-  for (int i = 0; i < 2 * slab.spring_count; ++i)
-    compliance_[2 * slab.first_spring + i] = std::abs(slab.matrix(i, i));
-}
-
-void LinearResponse::drop_faint_slabs(Vector& closing) {
-  double total = 0;
-  for (std::size_t s = 0; s < slabs_.size(); ++s) {
-    double energy = 0;
-    const int first = 2 * slabs_[s].first_spring, last = first + 2 * slabs_[s].spring_count;
-    for (int i = first; i < last; ++i) energy += closing[i] * closing[i] * compliance_[i];
-    total += slab_energy_[s] = energy;
-  }
-  for (std::size_t s = 0; s < slabs_.size(); ++s)
-    if (slab_energy_[s] < faint * total / slabs_.size())
-      std::fill_n(closing.begin() + 2 * slabs_[s].first_spring, 2 * slabs_[s].spring_count, 0.0);
 }
 
 void LinearResponse::respond(const Vector& closing, double drive, BulkState& state) {
@@ -191,7 +163,6 @@ bool LinearResponse::update(const std::vector<StiffnessChange>& changes) {
                             pending.stiffer);
     for (int j = 0; j < faces; ++j)
       std::copy_n(pending.faces.at(j, j), faces - j, m.at(forces + j, forces + j));
-    note_compliance(slabs_[s]);
   }
   for (const StiffnessChange& change : changes)
     stiffness_[change.spring] = stiffness_[change.spring] + change.mode.tangent();

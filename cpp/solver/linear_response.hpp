@@ -23,8 +23,6 @@ class LinearResponse {
 
   // The state under the drive, with the `closing` forces acting on the springs.
   void respond(const Vector& closing, double drive, BulkState& state);
-  // Zeroes the forces on slabs where they are faint beside the rest, which `respond` then skips.
-  void drop_faint_slabs(Vector& closing);
 
   // Takes the room that the largest possible update needs, so that none allocates.
   void reserve_updates();
@@ -45,7 +43,6 @@ class LinearResponse {
   bool stage(const std::vector<StiffnessChange>& changes);
   void unstage();
   void copy_faces(int slab);
-  void note_compliance(const Slab& slab);
   bool factor_faces();
 
   std::vector<Slab> slabs_;
@@ -53,7 +50,6 @@ class LinearResponse {
   std::vector<Pending> pending_;
   EliminationTree face_tree_;
   Vector face_values_, local_;
-  Vector compliance_, slab_energy_;  // the diagonal of the slabs' springs, and a scratch
   std::vector<StiffnessChange> ordered_;
 };
 

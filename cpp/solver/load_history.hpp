@@ -1,25 +1,39 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "discretization/assembly.hpp"
-#include "solver/minimizer.hpp"
+#include "solver/summits.hpp"
 
 namespace delamx {
 
 // The state at the end of a load step, per unit width.
 struct Step {
   double reaction, elastic_energy, cohesive_energy, dissipated_energy, crack_length;
+  double overlap;  // of the faces that are pressed furthest into each other
   BulkState bulk;  // these two are empty unless asked for
   Vector damage;
 };
 
 struct LoadHistory {
   std::vector<Step> steps;  // one per displacement of the model
+  CurvePoint peak;
+  std::optional<CurvePoint> onset;
   Effort effort;
 };
 
+struct HistoryOptions {
+  // Without it the peak, the onset and the watcher know only the states that the steps pass.
+  bool between_steps = true;
+  Checkpoint checkpoint = [] {};
+  Watcher watcher;
+  // Sees the end of each step, with each spring's damage.
+  std::function<void(const BulkState&, const Vector& damage)> on_step;
+};
+
 // Throws SolverError, naming the step, if one cannot be made to converge.
+LoadHistory solve_load_history(const Discretization& problem, const HistoryOptions& options);
 LoadHistory solve_load_history(
     const Discretization& problem, bool keep_states, const Checkpoint& checkpoint = [] {});
 

@@ -14,15 +14,19 @@ namespace {
 
 constexpr int memory = 8;
 constexpr int iterations_per_refresh = 6;
+// So far below the tolerance, a decrement is rounding and further iterations gain nothing.
+constexpr double hopeless = 1e-8;
 
 class NativeMinimizer : public Minimizer {
  public:
-  NativeMinimizer(const Discretization& problem, Interface& interface, Checkpoint checkpoint)
+  NativeMinimizer(const Discretization& problem, Interface& interface, Proof& proof,
+                  Checkpoint checkpoint)
       : interface_(interface),
         settings_(problem.model.solver),
         checkpoint_(std::move(checkpoint)),
-        cell_energy_(interface.smallest_toughness() * problem.model.mesh.size),
-        preconditioner_(problem, interface),
+        tolerances_(proof.tolerances()),
+        at_rest_(proof.at_rest()),
+        preconditioner_(problem, at_rest_),
         quasi_newton_(interface.size(), memory),
         negative_curvature_(interface.size()),
         descent_(interface),
@@ -31,53 +35,36 @@ class NativeMinimizer : public Minimizer {
     past_.fill(direction_);
   }
 
-  bool minimize(double drive) override {
+  Outcome minimize(double drive, double least_load) override {
     snapped_ = false;
+    tolerance_ = settings_.tolerance;
+    least_load_ = least_load;
     predict(drive);
     interface_.adapt(descent_.state.opening);
     return resume();
   }
 
-  bool resume() override {
-    largest_energy_ = std::max(largest_energy_, descent_.state.energy());
-    // An error of `tolerance` critical openings over one cell costs about this much energy. The
-    // second term takes over while the loads are too small to open anything that far.
-    const double enough =
-        settings_.tolerance * settings_.tolerance * std::min(cell_energy_, 0.01 * largest_energy_);
-    for (int attempt = 0; attempt < 3; ++attempt) {
-      if (!descend(enough)) return false;
-      // The descent trusts a preconditioner that has been through many updates; this does not.
-      const double drift = preconditioner_.restore_equilibrium(descent_.state);
-      if (drift <= enough) return true;
-      preconditioner_.reset();
-    }
-    return false;
-  }
-
-  const BulkState& state() const override { return descent_.state; }
-
-  void accept() override {
-    std::rotate(past_.rbegin(), past_.rbegin() + 1, past_.rend());
-    past_[0] = descent_.state;
-    const bool turned = (past_[0].drive - past_[1].drive) * (past_[1].drive - past_[2].drive) < 0;
-    smooth_ = snapped_ ? 1 : turned ? 2 : std::min(smooth_ + 1, 3);
-  }
-
- private:
-  bool descend(double enough) {
+  Outcome resume() override {
     descent_.evaluate();
     bool stable = refresh(true);
     int age = 0;  // iterations since the last refresh
     for (int iteration = 0; iteration < settings_.max_iterations; ++iteration) {
       checkpoint_();
       ++effort.iterations;
+      const double enough = tolerances_.energy(state(), tolerance_);
       quasi_newton_.descend(preconditioner_, descent_.gradient(), direction_);
       const double decrement = -dot(direction_.opening, descent_.gradient());
-      if (!std::isfinite(decrement)) return false;
+      if (!std::isfinite(decrement)) return Outcome::failed;
       const double length = decrement > 0 ? descent_.move(direction_) : 0;
+      // Forces that are out of balance beside a grip cost no energy, and yet they count in the
+      // load.
+      const double miss = dot(state().opening, descent_.gradient());
+      if (age > 0 && state().reaction + miss / state().drive < least_load_) return Outcome::fell;
+      const bool balanced = std::abs(miss) <= tolerances_.identity(state(), tolerance_) ||
+                            decrement < hopeless * enough;
 
-      if (decrement > enough) {
-        if (length == 0 && age == 0) return false;
+      if (decrement > enough || (!balanced && length > 0)) {
+        if (length == 0 && age == 0) return Outcome::failed;
         if (length > 0)
           quasi_newton_.learn(length, direction_, descent_.previous_gradient(),
                               descent_.gradient());
@@ -86,17 +73,42 @@ class NativeMinimizer : public Minimizer {
         // Level ground, where only the present tangents can tell a minimum from a saddle.
         interface_.tangents(descent_.state.opening, tangents_);
         if (preconditioner_.is_stable(tangents_)) {
-          if (stable || age == 0) return true;
+          if (stable || age == 0) return Outcome::converged;
         } else if (age == 0 && !leave_saddle(enough)) {
-          return true;
+          return Outcome::converged;
         }
       }
       stable = refresh(stable || !descent_.was_limited());
       age = 0;
     }
-    return false;
+    return Outcome::failed;
   }
 
+  Outcome retry(const BulkState& rebuilt) override {
+    // At first the tolerance is to blame, and then the rounding errors of the updates.
+    if (tolerance_ < settings_.tolerance) preconditioner_.reset();
+    tolerance_ *= 0.3;
+    descent_.state = rebuilt;
+    return resume();
+  }
+
+  const BulkState& state() const override { return descent_.state; }
+
+  void accept(const BulkState& proven) override {
+    std::rotate(past_.rbegin(), past_.rbegin() + 1, past_.rend());
+    past_[0] = proven;
+    const bool turned = (past_[0].drive - past_[1].drive) * (past_[1].drive - past_[2].drive) < 0;
+    smooth_ = snapped_ ? 1 : turned ? 2 : std::min(smooth_ + 1, 3);
+  }
+
+  Bookmark bookmark() override {
+    return [this, past = past_, smooth = smooth_] {
+      past_ = past;
+      smooth_ = smooth;
+    };
+  }
+
+ private:
   // Scales the last state to the new drive, which is safe, then moves towards the extrapolation
   // of the last few as far as that lowers the energy.
   void predict(double drive) {
@@ -105,7 +117,7 @@ class NativeMinimizer : public Minimizer {
     const bool from_rest = state.drive == 0;
     state.scale(from_rest ? 0 : drive / state.drive);
     state.drive = drive;
-    if (from_rest) preconditioner_.restore_equilibrium(state);
+    if (from_rest) at_rest_.respond(Vector(state.force), drive, state);
     if (smooth_ < 2 || (drive - past_[0].drive) * (past_[0].drive - past_[1].drive) <= 0) return;
 
     direction_ = state;
@@ -120,7 +132,7 @@ class NativeMinimizer : public Minimizer {
     direction_.drive = 0;
     descent_.evaluate();
     if (dot(direction_.opening, descent_.gradient()) < 0 &&
-        dot(direction_.opening, direction_.force) > 1e-9 * state.energy())
+        dot(direction_.opening, direction_.force) > tolerances_.energy(state, tolerance_))
       descent_.move(direction_);
   }
 
@@ -128,7 +140,7 @@ class NativeMinimizer : public Minimizer {
   // holds the true tangents, which proves that the state is stable.
   bool refresh(bool maybe_stable) {
     // A running crack must meet the toughness of its own mode, not that of the last step.
-    if (descent_.was_limited() && interface_.adapt(descent_.state.opening) > 0) descent_.evaluate();
+    if (descent_.was_limited() && interface_.adapt(descent_.state.opening)) descent_.evaluate();
     interface_.tangents(descent_.state.opening, tangents_);
     const bool stable = maybe_stable && preconditioner_.follow(tangents_);
     if (!stable) preconditioner_.follow_convex(tangents_);
@@ -151,7 +163,9 @@ class NativeMinimizer : public Minimizer {
   Interface& interface_;
   SolverSettings settings_;
   Checkpoint checkpoint_;
-  double cell_energy_, largest_energy_ = 0;
+  const Tolerances& tolerances_;
+  LinearResponse& at_rest_;
+  double tolerance_ = 0, least_load_ = 0;
   Preconditioner preconditioner_;
   QuasiNewton quasi_newton_;
   NegativeCurvature negative_curvature_;
@@ -166,8 +180,9 @@ class NativeMinimizer : public Minimizer {
 }  // namespace
 
 std::unique_ptr<Minimizer> make_native_minimizer(const Discretization& problem,
-                                                 Interface& interface, Checkpoint checkpoint) {
-  return std::make_unique<NativeMinimizer>(problem, interface, std::move(checkpoint));
+                                                 Interface& interface, Proof& proof,
+                                                 Checkpoint checkpoint) {
+  return std::make_unique<NativeMinimizer>(problem, interface, proof, std::move(checkpoint));
 }
 
 }  // namespace delamx

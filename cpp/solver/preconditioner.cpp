@@ -22,25 +22,11 @@ constexpr double inclusion_floor = 1e-6;
 // Holds an arm that has come off, and is far below the bending stiffness of a long arm.
 constexpr double mid_plane_floor = 1e-11;
 
-LinearResponse response_at_rest(const Discretization& problem, const Interface& interface) {
-  std::vector<Tangent> rest = tangents_at_rest(interface);
-  CondensedBulk bulk = condense(problem, rest);
-  return {std::move(bulk), std::move(rest)};
-}
-
 }  // namespace
 
-std::vector<Tangent> tangents_at_rest(const Interface& interface) {
-  std::vector<Tangent> rest(interface.size());
-  interface.tangents(Vector(2 * interface.size(), 0.0), rest);
-  return rest;
-}
-
-Preconditioner::Preconditioner(const Discretization& problem, const Interface& interface)
-    : pristine_(response_at_rest(problem, interface)),
-      current_(pristine_),
-      closing_(2 * interface.size()) {
-  for (int s = 0; s < interface.size(); ++s) {
+Preconditioner::Preconditioner(const Discretization& problem, const LinearResponse& at_rest)
+    : pristine_(at_rest), current_(at_rest) {
+  for (int s = 0; s < problem.spring_count(); ++s) {
     const double rest = pristine_.stiffness()[s].nn;
     const double scale = std::min(rest, problem.modulus_beside(s));
     const bool on_inclusion = problem.space.springs()[s].inclusion >= 0;
@@ -48,21 +34,8 @@ Preconditioner::Preconditioner(const Discretization& problem, const Interface& i
     floor_.push_back(
         std::max((on_inclusion ? inclusion_floor : mid_plane_floor) * scale, 1e-14 * rest));
   }
-  changes_.reserve(2 * interface.size());
+  changes_.reserve(2 * problem.spring_count());
   current_.reserve_updates();
-}
-
-double Preconditioner::restore_equilibrium(BulkState& state) {
-  closing_forces(pristine_.stiffness(), state, closing_);
-  before_ = state.opening;
-  pristine_.respond(closing_, state.drive, state);
-  add_scaled(before_, -1, state.opening);
-  double energy = 0;
-  for (std::size_t s = 0; s < floor_.size(); ++s) {
-    const auto [normal, shear] = pristine_.stiffness()[s] * &before_[2 * s];
-    energy += normal * before_[2 * s] + shear * before_[2 * s + 1];
-  }
-  return energy;
 }
 
 void Preconditioner::collect_changes(const std::vector<Tangent>& tangents, bool convex,

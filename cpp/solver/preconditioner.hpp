@@ -4,21 +4,16 @@
 
 #include <vector>
 
-#include "solver/linear_response.hpp"
+#include "solver/proof.hpp"
 
 namespace delamx {
 
 class Preconditioner {
  public:
-  Preconditioner(const Discretization& problem, const Interface& interface);
+  Preconditioner(const Discretization& problem, const LinearResponse& at_rest);
 
   // The step that would cancel this gradient.
   void descend(const Vector& gradient, BulkState& step) { current_.respond(gradient, 0, step); }
-  // Makes that cheaper, by zeroing the gradient where it is faint.
-  void thin_out(Vector& gradient) { current_.drop_faint_slabs(gradient); }
-  // Rebuilds a state from the untouched condensation, so that rounding errors never accumulate.
-  // Returns the energy that the correction would put into the springs at rest.
-  double restore_equilibrium(BulkState& state);
   // Drops all updates, and with them their rounding errors.
   void reset() { current_ = pristine_; }
 
@@ -37,11 +32,10 @@ class Preconditioner {
  private:
   void collect_changes(const std::vector<Tangent>& tangents, bool convex, double softening_drift);
 
-  LinearResponse pristine_, current_;
-  Vector negligible_, floor_, closing_, before_;
+  const LinearResponse& pristine_;
+  LinearResponse current_;
+  Vector negligible_, floor_;
   std::vector<StiffnessChange> changes_;
 };
-
-std::vector<Tangent> tangents_at_rest(const Interface& interface);
 
 }  // namespace delamx

@@ -36,7 +36,6 @@ class QuasiNewton {
       pair.share = dot(pair.direction.opening, reduced_) / pair.curvature;
       add_scaled(reduced_, -pair.share, pair.change);
     }
-    preconditioner.thin_out(reduced_);
     preconditioner.descend(reduced_, step);
     for (int age = count_ - 1; age >= 0; --age) {
       const Pair& pair = at(age);

@@ -11,7 +11,7 @@ import delamx
 ENDLESS = {"loading.steps": 100_000, "mesh.size": 0.04}
 
 
-@pytest.mark.filterwarnings("ignore:the load steps are too coarse")
+@pytest.mark.filterwarnings("ignore:The load steps are too coarse")
 def test_a_step_that_does_not_converge_is_subdivided(beam):
     hurried = beam(loading__steps=4, solver__max_iterations=12)
     assert hurried.statistics.subdivisions > 0

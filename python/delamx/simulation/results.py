@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from delamx.doubts import Doubt
 from delamx.errors import StudyError
 from delamx.simulation.fields import Array, Field, InterfaceStates, Openings
 from delamx.simulation.model import Model
@@ -36,20 +37,30 @@ class SimulationRecord:
     dissipated_energy: Array
     """The part of that which unloading would not give back, unless the law heals."""
     crack_length: Array
-    """The pre-crack plus the damage-weighted length of the mid-plane."""
+    """The pre-crack plus the damage-weighted length of the crack plane."""
+    peak_load: float
+    """The highest load, also if it lies between two steps."""
+    peak_displacement: float
+    onset_load: float
+    """The first peak, or the load at 5% more compliance if that comes earlier."""
+    onset_displacement: float | None
+    """None if the loading ends first; `onset_load` is then the highest load."""
     statistics: Statistics
+    failure_index: float | None = None
+    warnings: list[Doubt] = dataclasses.field(default_factory=list)
     _states: InterfaceStates | None = dataclasses.field(default=None)
 
     @property
     def work(self) -> float:
         """The work of all applied loads, by the trapezoidal rule over the steps."""
-        loads = 2 if self.model.specimen.kind == "dcb" else 1
         mean_load = (self.load[1:] + self.load[:-1]) / 2
-        return loads * float(np.sum(mean_load * np.diff(self.displacement)))
+        return self.model.specimen.loads * float(np.sum(mean_load * np.diff(self.displacement)))
 
     @property
-    def peak_load(self) -> float:
-        return float(self.load.max())
+    def absorbed_energy(self) -> float:
+        """The work less what unloading would give back, so with what snaps release."""
+        stored = self.elastic_energy[-1] + self.cohesive_energy[-1] - self.dissipated_energy[-1]
+        return max(0.0, self.work - float(stored))
 
     @property
     def resistance(self) -> Array:

@@ -1,0 +1,61 @@
+// The peak load and the onset, which lie between the load steps, and the highest value of any other
+// measure that is watched.
+//
+// While nothing breaks, these all rise in proportion to the drive, and breaking only lowers the
+// load. That bounds what a stride can hide. Strides that may hide something are solved again in
+// halves after the load history has ended, so the history itself is the same with or without this.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "solver/stepper.hpp"
+
+namespace delamx {
+
+// Returns a measure of the state that is linear in the load, such as a stress.
+using Watcher = std::function<double(const BulkState&)>;
+
+struct CurvePoint {
+  double displacement = 0, load = 0;
+  double energy = 0;   // elastic and cohesive
+  double watched = 0;  // what the watcher returned
+};
+
+class Summits {
+ public:
+  // Starts where the stepper stands, which counts as no displacement.
+  Summits(Stepper& stepper, Watcher watcher);
+
+  // The stepper's listener during the load history.
+  void note(const BulkState& state, double cohesive_energy);
+  // Moves the stepper about.
+  void close_in();
+
+  const CurvePoint& peak() const { return peak_; }
+  // The first peak, or the point of 5% more compliance if that comes earlier.
+  std::optional<CurvePoint> onset() const;
+
+ private:
+  struct Stride {
+    CurvePoint from, to;
+    bool smooth, first_loading;
+    Bookmark start;
+  };
+
+  CurvePoint visit(const BulkState& state, double cohesive_energy);
+  void add_to_first_loading(const CurvePoint& point);
+  bool may_hide_something(const Stride& stride) const;
+  void halve(const Stride& stride);
+
+  Stepper& stepper_;
+  Watcher watcher_;
+  double origin_, farthest_ = 0, last_slope_ = 0, highest_watched_ = 0;
+  CurvePoint last_, peak_, onset_;
+  std::map<double, CurvePoint> first_loading_;  // by displacement, up to the first past the onset
+  bool onset_passed_ = false;
+  std::vector<Stride> suspects_;
+};
+
+}  // namespace delamx

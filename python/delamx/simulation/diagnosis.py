@@ -1,0 +1,144 @@
+"""What is doubtful about a simulation. docs/warnings.md explains each kind."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from delamx.doubts import Doubt
+from delamx.notation import number
+from delamx.simulation.elasticity import plane_stiffness
+from delamx.simulation.fields import Array
+from delamx.simulation.model import Model
+from delamx.simulation.resolution import default_size
+from delamx.simulation.results import SimulationRecord
+
+# Lamé's first constant over the shear modulus, at which linear cells are about 2% too stiff.
+_LOCKING_RATIO = 10
+# ASTM D5528 corrects for large rotations above this, an opening of 0.4 crack lengths.
+_LARGEST_ROTATION = 0.3
+
+
+def model_doubts(model: Model) -> Iterator[Doubt]:
+    """Those that are known before anything is solved."""
+    yield from model.doubts()
+    default = default_size(model)
+    if model.mesh.size is not None and model.mesh.size > 1.25 * default:
+        yield Doubt(
+            "coarse-mesh",
+            f"mesh.size = {model.mesh.size:.3g} is too coarse for this specimen's cohesive zone "
+            f"and features, so the loads may be wrong. Remove it to get {default:.3g}.",
+        )
+    if model.mesh.degree == 1:
+        stiffnesses = (plane_stiffness(each, model.specimen.plane) for each in model.materials)
+        if any(c.c12 > _LOCKING_RATIO * c.c66 for c in stiffnesses):
+            yield Doubt(
+                "locking",
+                "Linear elements lock when Poisson's ratio is this close to 0.5, so the specimen "
+                "is too stiff and its loads are too high. Set mesh.degree = 2.",
+            )
+
+
+def result_doubts(simulation: SimulationRecord, overlap: float) -> Iterator[Doubt]:
+    """`overlap` is the deepest to which any faces were pressed into each other."""
+    yield from _nothing_cracks(simulation)
+    yield from _split(simulation)
+    yield from _past_the_nose(simulation)
+    yield from _large_rotation(simulation)
+    yield from _overlap(simulation, overlap)
+    yield from _coarse_steps(simulation)
+
+
+def _length(simulation: SimulationRecord, value: float) -> str:
+    units = simulation.model.units
+    return number(value, units.length if units else "", digits=3)
+
+
+def _nothing_cracks(simulation: SimulationRecord) -> Iterator[Doubt]:
+    if simulation.onset_displacement is None:
+        yield Doubt(
+            "nothing-cracks",
+            "Nothing cracks: the loading ends before the onset of delamination, so the peak and "
+            "onset loads are merely the highest load reached, and the work measures stiffness. "
+            "Raise loading.displacement, or check the units of the interface's toughness.",
+        )
+
+
+def _split(simulation: SimulationRecord) -> Iterator[Doubt]:
+    beam, displacement = simulation.model.specimen, simulation.displacement
+    # The last sliver of the bond is a hinge: the arms turn about it, and it never breaks.
+    sliver = min(0.25 * beam.arm_thickness, 0.05 * (beam.length - beam.precrack))
+    through = simulation.crack_length > beam.length - sliver
+    past_peak = (displacement > simulation.peak_displacement) & (displacement > 0)
+    apart = past_peak & (np.abs(simulation.load) < 1e-3 * simulation.peak_load)
+    if (steps := np.flatnonzero(through | apart)).size:
+        carried = "carries no load" if apart.any() else "is held only by its supports"
+        yield Doubt(
+            "split",
+            "The specimen splits from end to end at a displacement of "
+            f"{_length(simulation, displacement[steps[0]])} and {carried} from then on, so the "
+            "results depend on its length. Raise specimen.length, or lower loading.displacement.",
+        )
+
+
+def _past_the_nose(simulation: SimulationRecord) -> Iterator[Doubt]:
+    beam = simulation.model.specimen
+    if beam.nose is None:
+        return
+    past = simulation.crack_length - (beam.precrack + beam.nose)
+    steps = np.flatnonzero(past > 0)
+    # An unstable crack comes to rest just past the nose, as in the standard tests.
+    if steps.size and (
+        past.max() > 0.25 * (beam.end - beam.nose)
+        or simulation.peak_displacement > simulation.displacement[steps[0]]
+    ):
+        yield Doubt(
+            "past-the-nose",
+            "The crack passes under the loading nose at a displacement of "
+            f"{_length(simulation, simulation.displacement[steps[0]])}. Beyond it the load rises "
+            "again and no longer measures toughness. Lower loading.displacement, or raise "
+            "specimen.length.",
+        )
+
+
+def _bending_length(simulation: SimulationRecord) -> Array | float:
+    """Of the cantilever whose end would move and turn as the load point does."""
+    beam = simulation.model.specimen
+    if not beam.faces_press:
+        return simulation.crack_length
+    return beam.length if beam.nose is None else beam.precrack + beam.nose + 0.5 * beam.lever
+
+
+def _large_rotation(simulation: SimulationRecord) -> Iterator[Doubt]:
+    loaded = np.abs(simulation.load) > 0.01 * simulation.peak_load
+    rotation = 1.5 * simulation.displacement / _bending_length(simulation) * loaded
+    if (steps := np.flatnonzero(rotation > _LARGEST_ROTATION)).size:
+        yield Doubt(
+            "large-rotation",
+            f"The arms turn by up to about {np.degrees(rotation.max()):.0f} degrees. The model "
+            "assumes small rotations, so its loads are too low from a displacement of "
+            f"{_length(simulation, simulation.displacement[steps[0]])} on. Use thicker arms or a "
+            "shorter pre-crack, or lower loading.displacement.",
+        )
+
+
+def _overlap(simulation: SimulationRecord, overlap: float) -> Iterator[Doubt]:
+    # Sound contact yields by about the opening at which its law breaks.
+    sound = max(law.normal_work / law.strengths()[0] for law in simulation.model.laws)
+    if overlap > max(2 * sound, 0.01 * simulation.displacement.max()):
+        yield Doubt(
+            "faces-overlap",
+            f"Crack faces overlap by up to {_length(simulation, overlap)}, so the loads are too "
+            "low. Their law has lost its resistance to pressure: make it irreversible, or use "
+            'law = "bilinear" with its default stiffness.',
+        )
+
+
+def _coarse_steps(simulation: SimulationRecord) -> Iterator[Doubt]:
+    """No specimen takes up more energy than it is given, so the steps have missed a peak."""
+    taken_up = simulation.elastic_energy[-1] + simulation.cohesive_energy[-1]
+    if taken_up - simulation.work > 0.02 * simulation.elastic_energy.max() + 0.01 * taken_up:
+        yield Doubt(
+            "coarse-steps",
+            "The load steps are too coarse to follow the load curve, so the work and the absorbed "
+            "energy are too low. Raise loading.steps.",
+        )
