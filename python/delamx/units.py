@@ -51,6 +51,7 @@ _SIZES: dict[str, dict[str, float]] = {
     },
     "angle": {"deg|degree|degrees|°|Grad": math.pi / 180, "rad|radian|radians": 1},
 }
+DIMENSIONS = tuple(_SIZES)
 
 
 @dataclass(frozen=True)

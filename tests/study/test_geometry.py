@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from delamx.errors import StudyError
-from delamx.study import geometry
-from delamx.study.ellipses import Shape, gap
+from delamx.study.checks import inclusions as geometry
+from delamx.study.checks.ellipses import Shape, gap
 
 ANGLE = {"period": 180, "sigma": 3.6}
 
@@ -66,8 +66,7 @@ def test_a_shared_variable_moves_its_inclusions_together(beam, refusal):
     def pair(second):
         return beam(([0, 0], [0.3, 0.1], "a"), ([0.55, 0], [0.1, 0.3], second), a=ANGLE, b=ANGLE)
 
-    with pytest.warns(UserWarning):
-        pair("a").check()
+    pair("a").check()
     assert "overlap" in refusal(pair("b").check)
 
 
@@ -144,7 +143,7 @@ def test_the_search_of_a_box_agrees_with_sampling_it(beam):
 
 def test_the_pairs_examined_grow_linearly(beam, monkeypatch):
     voids = [([0.5 * (i // 4), 0.5 * (i % 4) - 0.75], ["r", 0.1], 45) for i in range(2000)]
-    study = beam(*voids, overrides={"specimen.length": 300}, r={"value": 0.26, "sigma": 1e-3})
+    study = beam(*voids, overrides={"specimen.length": 300}, r={"value": 0.345, "sigma": 1e-3})
     pairs = []
     monkeypatch.setattr(geometry, "gap", lambda *pair: pairs.append(pair) or gap(*pair))
     assert len(study.model({}).inclusions) == 2000

@@ -39,7 +39,7 @@ def test_mistakes_are_listed_together_with_file_key_value_and_mend(tmp_path, ref
         ({"specimen.steps": 5}, "belongs under [loading]"),
         ({"specimen.kind": "dbc"}, 'Did you mean "dcb"?'),
         ({"specimen.kind": "mmb"}, "specimen.lever: missing"),
-        ({"specimen.kind": "enf"}, "only dcb can be clamped"),
+        ({"specimen.kind": "enf"}, "far_end = \"clamped\": only dcb"),
         ({"specimen.lever": 3}, "only mmb"),
         ({"specimen.precrack": 15}, "shorter than specimen.length"),
         ({"specimen.material": "matirx"}, 'Did you mean "matrix"?'),
@@ -73,7 +73,7 @@ def test_mistakes_are_listed_together_with_file_key_value_and_mend(tmp_path, ref
         ({"variables.r1.bounds": [0.005, 0.2]}, "r1 is sampled from -0.00028"),
         ({"variables.r1.period": 1}, "has bounds and period"),
         ({"variables.r1.sigma": 0}, "above 0"),
-        ({"variables.r1.sigma": None}, "sigma: missing"),
+        ({"variables.k": {"value": 1}}, "sigma: missing"),
         ({"variables.r1.sigma": 1e-20}, "round-off"),
         ({"variables.r1.sigma_max": 1e-4}, "at least sigma"),
         ({"variables.1e3": {"period": 1, "sigma": 1}}, "reads as a number"),
@@ -152,7 +152,6 @@ def test_files_that_are_not_studies(content, words, tmp_path, refusal):
     assert "it is a folder" in refusal(load_definition, tmp_path)
 
 
-@pytest.mark.filterwarnings("ignore:.*nothing in the specimen")
 def test_a_mangled_study_is_either_refused_or_usable():
     extras = {"materials.ply": PLY, "interfaces.resin": BILINEAR, "mesh.size": 0.1}
     extras["constraints"] = [{"coefficients": {"r1": 1}, "upper": 0.2}]

@@ -152,8 +152,3 @@ def test_equal_bounds_fix_a_variable(beam):
     study = beam(([1, 0], ["r", 1.29], 0), r={"bounds": [0.1, 0.1], "sigma": 5})
     study.check()
     assert study.variables[0].sigma == 0
-
-
-def test_a_variable_that_nothing_uses_draws_a_warning(beam):
-    with pytest.warns(UserWarning, match="depends on idle"):
-        beam(idle={"bounds": [0, 1], "sigma": 0.1}).check()

@@ -8,47 +8,63 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 from pydantic_core import core_schema
 
-from delamx.reading.kinds import Kind, ListOf, Physical, Range
+from delamx.reading.expressions import Linear
+from delamx.reading.kinds import ANY, Kind, ListOf, Range
 
 
 @dataclass(frozen=True)
 class Key:
-    """Annotates a field. `absent` says what leaving out a key that defaults to None means."""
+    """Annotates a field.
+
+    `unit` is a dimension of `delamx.units`, or else words for the reference. `absent` says what
+    leaving the key out means, where that is no plain value. Outside the `usual` range, which is in
+    mm, N and MPa, a value is more likely to be in other units than to be meant.
+    """
 
     kind: Kind
     meaning: str
     unit: str = ""
-    absent: str = "none"
+    absent: str = ""
+    usual: tuple[float, float] | None = None
 
     def __get_pydantic_core_schema__(self, *_: object) -> core_schema.CoreSchema:
         return core_schema.with_info_plain_validator_function(
             lambda raw, info: self.kind.read(raw, info.context or {})
         )
 
+    @property
+    def item(self) -> Kind:
+        """The kind of the value, or of each item if it is a list."""
+        return self.kind.item if isinstance(self.kind, ListOf) else self.kind
+
+    @property
+    def within(self) -> Range:
+        return getattr(self.item, "within", ANY)
+
 
 class Table(BaseModel):
+    """A value that was parsed from text keeps that as its `text`, and is stored as it."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     def as_toml(self) -> dict[str, Any]:
         """Defaults are written out, so that a stored study does not depend on them."""
-        return {name: value for name, value in self if value is not None}
+        return {name: _as_toml(value) for name, value in self if value is not None}
 
-    def variable_uses(self) -> Iterator[tuple[str, str, Range]]:
-        """Each key that names a variable, with that name and the range that it must keep to."""
-        for name, within in _physical_ranges(type(self)):
+    def expressions(self) -> Iterator[tuple[str, Key, Linear]]:
+        """Each value that depends on a variable, with its key's name and declaration."""
+        for name, key in keys_of(type(self)).items():
             value = getattr(self, name)
-            for item in value if isinstance(value, tuple) else (value,):
-                if isinstance(item, str):
-                    yield name, item, within
+            items = value if isinstance(value, tuple) else getattr(value, "quantities", (value,))
+            yield from ((name, key, item) for item in items if isinstance(item, Linear))
+
+
+def _as_toml(value: object) -> object:
+    if isinstance(value, tuple):
+        return [_as_toml(item) for item in value]
+    return getattr(value, "text", value)
 
 
 @cache
 def keys_of(table: type[Table]) -> dict[str, Key]:
     return {name: field.metadata[0] for name, field in table.model_fields.items()}
-
-
-@cache
-def _physical_ranges(table: type[Table]) -> list[tuple[str, Range]]:
-    kinds = {name: key.kind for name, key in keys_of(table).items()}
-    items = {name: kind.item if isinstance(kind, ListOf) else kind for name, kind in kinds.items()}
-    return [(name, kind.within) for name, kind in items.items() if isinstance(kind, Physical)]

@@ -10,15 +10,13 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Any, Protocol
 
+from delamx.reading.expressions import Linear, Quantity, parse_expression
 from delamx.reading.limits import LARGEST_NUMBER, SMALLEST_POSITIVE
 from delamx.reading.mistakes import show
 from delamx.reading.spelling import as_number, fold, listing, match, suggest, tidy
 
-Quantity = float | str
-"""A number, or the name of the variable that stands for it."""
-
 Names = Mapping[str, Collection[str]]
-"""The names that a study declares under "variables", "materials" and "interfaces"."""
+"""The names under a study's "variables", "materials" and "interfaces", and its "results"."""
 
 
 class Kind(Protocol):
@@ -81,17 +79,12 @@ class Number:
 
 
 class Physical(Number):
-    """A number of the physical model, for which a variable's name may stand."""
+    """A number of the physical model, for which a variable or a linear expression may stand."""
 
     def read(self, raw: object, names: Names) -> Quantity:
-        if not isinstance(raw, str) or as_number(raw) is not None:
-            return super().read(raw, names)
-        if variable := match(raw, names["variables"]):
-            return variable
-        if re.match(r"\s*[+-]?[\d.]|\s*$", raw):
-            raise ValueError("must be a bare number, with a point and no comma or unit.")
-        mend = suggest(raw, names["variables"]) or f"Declare it as [variables.{tidy(raw)[:60]}]."
-        raise ValueError(f"neither a number nor a variable. {mend}")
+        if isinstance(raw, str) and as_number(raw) is None:
+            raw = parse_expression(raw, names["variables"])
+        return raw if isinstance(raw, Linear) else super().read(raw, names)
 
 
 @dataclass(frozen=True)

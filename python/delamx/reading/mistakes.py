@@ -25,6 +25,7 @@ class Mistake:
 
 def show(value: object, depth: int = 2) -> str:
     """A value as the user wrote it, cut short if it is long."""
+    value = getattr(value, "text", value)
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, str):

@@ -19,13 +19,19 @@ _AveragingRadius = Annotated[
 ]
 
 
-def _strength(meaning: str) -> Key:
-    return Key(_POSITIVE, meaning, "stress", "not checked")
+def _strength(meaning: str, least: float = 0.3) -> Key:
+    return Key(_POSITIVE, meaning, "stress", "not checked", usual=(least, 2e4))
+
+
+def _modulus(meaning: str, least: float, absent: str = "") -> Key:
+    return Key(_POSITIVE, meaning, "stress", absent, usual=(least, 1.3e6))
 
 
 @dataclass(frozen=True)
 class Isotropic(Declared):
-    young: Annotated[float, Key(_POSITIVE, "Young's modulus.", "stress")]
+    """An isotropic material, such as a resin, a glue or a metal."""
+
+    young: Annotated[float, _modulus("Young's modulus.", 0.3)]
     poisson: Annotated[float, Key(Physical(Range(-1, 0.5)), "Poisson's ratio.")]
     tensile_strength: Annotated[
         float | None, _strength("The largest principal stress that it bears.")
@@ -51,17 +57,16 @@ def _ply_fault(nu12: float, nu23: float, e1: float, e2: float) -> str | None:
 
 @dataclass(frozen=True)
 class Orthotropic(Declared):
-    """A ply, transversely isotropic about its fibres, which are axis 1."""
+    """A unidirectional ply. Direction 1 is along its fibres, and it is isotropic across them."""
 
-    e1: Annotated[float, Key(_POSITIVE, "Young's modulus along the fibres.", "stress")]
-    e2: Annotated[float, Key(_POSITIVE, "Young's modulus across the fibres.", "stress")]
-    g12: Annotated[float, Key(_POSITIVE, "Shear modulus along the fibres.", "stress")]
+    e1: Annotated[float, _modulus("Young's modulus along the fibres.", 1000)]
+    e2: Annotated[float, _modulus("Young's modulus across the fibres.", 30)]
+    g12: Annotated[float, _modulus("Shear modulus along the fibres.", 15)]
     g23: Annotated[
         float,
-        Key(
-            _POSITIVE,
+        _modulus(
             "Shear modulus across the fibres. Only turned plies depend on it.",
-            "stress",
+            10,
             "e2 / (2 + 2 nu23)",
         ),
     ]
@@ -69,7 +74,7 @@ class Orthotropic(Declared):
         float, Key(Physical(), "The major Poisson's ratio; 2 nu12² e2 / e1 < 1 - nu23.")
     ]
     nu23: Annotated[float, Key(Physical(Range(-1, 1)), "Poisson's ratio across the fibres.")]
-    fiber_strength: Annotated[float | None, _strength("Strength along the fibres.")] = None
+    fiber_strength: Annotated[float | None, _strength("Strength along the fibres.", 10)] = None
     transverse_strength: Annotated[
         float | None, _strength("Tensile strength across the fibres.")
     ] = None

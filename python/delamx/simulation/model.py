@@ -1,7 +1,7 @@
 """What the solver is given: one specimen with every number resolved, in any consistent units."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from delamx.doubts import Doubt
@@ -17,7 +17,7 @@ from delamx.units import Units
 
 MAX_INCLUSIONS = 2_000
 MAX_PATCHES = 2_000
-MAX_LAYERS = 256
+MAX_LAYERS = 200
 MAX_PLANES = 16
 MAX_STEPS = 100_000
 MAX_UNKNOWNS = 2_000_000
@@ -29,7 +29,8 @@ CRACK_PLANE = "crack"
 class Inclusion:
     """An ellipse; `angle` turns its first radius from the x axis, in degrees counter-clockwise.
 
-    A void has neither material nor interface.
+    A void has neither material nor interface. `label` is its number in the study, like "2", or
+    "2.5" for the fifth copy of the second.
     """
 
     center: tuple[float, float]
@@ -37,6 +38,7 @@ class Inclusion:
     angle: float
     material: Material | None
     interface: Law | None
+    label: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)

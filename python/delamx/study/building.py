@@ -1,67 +1,92 @@
 """Put a design's values into the tables, to make the solver's model."""
 
-from collections.abc import Mapping
-from dataclasses import fields
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
 
-from delamx.reading.keys import Table
+from delamx.reading.expressions import Values, resolve
 from delamx.simulation import model
-from delamx.simulation.specimens import SPECIMENS
-from delamx.study import schema
+from delamx.study import patterns
+from delamx.study.arms import ARMS, layers_of
 from delamx.study.load_path import load_path
-from delamx.study.variables import resolve
+from delamx.study.schema import Tables
+from delamx.units import SYSTEMS
 
-Values = Mapping[str, float]
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+Materials = Mapping[str | None, model.Material]
+Laws = Mapping[str | None, model.Law]
 
 
-def build_model(tables: schema.Tables, values: Values) -> model.Model:
+def build_model(tables: Tables, values: Values, random: "Generator | None") -> model.Model:
     beam, loading = tables.specimen, tables.loading
     assert beam and loading and tables.mesh and tables.solver
-    materials = {name: _material(table, values) for name, table in tables.materials.items()}
-    laws = {name: _law(table, values) for name, table in tables.interfaces.items()}
-    keys = _resolved(beam, values)
-    arm = (model.Layer(materials[beam.material], keys["arm_thickness"]),)
-    keys |= {"upper": arm, "lower": arm, "interface": laws[beam.interface]}
-    kind = next(kind for kind in SPECIMENS if kind.kind == beam.kind)
-    specimen = kind(**{f.name: keys[f.name] for f in fields(kind) if f.name in keys})
-    inclusions = tuple(
-        model.Inclusion(
-            center=(resolve(table.center[0], values), resolve(table.center[1], values)),
-            radii=(resolve(table.radii[0], values), resolve(table.radii[1], values)),
-            angle=resolve(table.angle, values),
-            material=materials.get(table.material),
-            interface=(
-                None if table.material == schema.VOID else laws[table.interface or beam.interface]
-            ),
-        )
-        for table in tables.inclusions.values()
+    materials: Materials = {
+        name: table.resolved(values, name=name) for name, table in tables.materials.items()
+    }
+    laws: Laws = {name: table.resolved(values) for name, table in tables.interfaces.items()}
+    arms = {arm: tuple(_layers(tables, arm, values, materials, laws)) for arm in ARMS}
+    sizes = {key: resolve(getattr(beam, key), values) for key in ("length", "precrack", "width")}
+    specimen = beam.resolved(
+        values, **arms, **sizes, interface=laws[beam.interface], plane=beam.plane
     )
+    # The patches draw first, so that they get the same errors with and without the inclusions.
+    patches = tuple(_patches(tables, values, random, laws, specimen))
     return model.Model(
         specimen,
-        inclusions,
+        tuple(_inclusions(tables, values, random, materials, laws, specimen)),
         load_path([resolve(point, values) for point in loading.displacement], loading.steps),
         model.MeshSettings(**dict(tables.mesh)),
         model.SolverSettings(**dict(tables.solver)),
+        patches,
+        SYSTEMS.get(tables.heading.units or ""),
     )
 
 
-def _resolved(table: Table, values: Values) -> dict[str, Any]:
-    """The keys of a table without lists, with values in place of variables."""
-    return dict(table) | {key: values[variable] for key, variable, _ in table.variable_uses()}
+def _layers(
+    tables: Tables, arm: str, values: Values, materials: Materials, laws: Laws
+) -> Iterator[model.Layer]:
+    for material, thickness, angle, interface in layers_of(tables, arm):
+        numbers = resolve(thickness, values), resolve(angle, values)
+        yield model.Layer(materials[material], *numbers, laws.get(interface))
 
 
-def _material(table: schema.Isotropic | schema.Orthotropic, values: Values) -> model.Material:
-    constants = _resolved(table, values)
-    if isinstance(table, schema.Isotropic):
-        return model.Isotropic(**constants)
-    if table.g23 is None:
-        constants["g23"] = constants["e2"] / (2 + 2 * constants["nu23"])
-    return model.Orthotropic(**constants)
+def _inclusions(
+    tables: Tables,
+    values: Values,
+    random: "Generator | None",
+    materials: Materials,
+    laws: Laws,
+    beam: model.Specimen,
+) -> Iterator[model.Inclusion]:
+    for number, row in tables.inclusions.items():
+        material = materials.get(row.material)
+        law = laws.get(row.interface, beam.interface) if material else None
+        for copy in range(patterns.count(row)):
+            outline = patterns.outline(row, copy, patterns.draw_errors(row, random))
+            x, y, first, second, angle = (resolve(quantity, values) for quantity in outline)
+            label = patterns.label(row, number, copy)
+            yield model.Inclusion((x, y), (first, second), angle, material, law, label)
 
 
-def _law(table: schema.XuNeedleman | schema.Bilinear, values: Values) -> model.Law:
-    constants = _resolved(table, values)
-    del constants["law"]
-    if isinstance(table, schema.Bilinear):
-        return model.Bilinear(**constants)
-    return model.XuNeedleman(**constants)
+def _patches(
+    tables: Tables, values: Values, random: "Generator | None", laws: Laws, beam: model.Specimen
+) -> list[model.Patch]:
+    """In the study's order. Ends that are meant to meet do so exactly, in spite of round-off."""
+    placed = []
+    for row in tables.patches.values():
+        for copy in range(patterns.count(row)):
+            ends = patterns.stretch(row, copy, patterns.draw_errors(row, random))
+            placed.append((row, [resolve(end, values) for end in ends]))
+    reached = {model.CRACK_PLANE: 0.0}
+    for row, span in sorted(placed, key=lambda each: each[1]):
+        behind = reached.get(row.plane, beam.start)
+        if span[0] < behind + patterns.MEETING * beam.length:
+            span[0] = behind
+        if span[1] > beam.end - patterns.MEETING * beam.length:
+            span[1] = beam.end
+        reached[row.plane] = span[1]
+    return [
+        model.Patch((start, end), row.plane, laws.get(row.interface))
+        for row, (start, end) in placed
+    ]

@@ -46,7 +46,7 @@ def design_values(variables: Sequence[Variable], design: object, source: str) ->
     if hasattr(design, "items"):  # A mapping, or a row of a data frame.
         given = design.items()
     else:
-        given = zip(moved, _in_order(design, moved, source), strict=True)
+        given = _in_order(design, moved, [variable.name for variable in variables], source)
     values = {variable.name: variable.value for variable in variables}
     mistakes, seen = [], set()
     for spelling, value in given:
@@ -68,7 +68,10 @@ def design_values(variables: Sequence[Variable], design: object, source: str) ->
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _in_order(design: Any, names: list[str], source: str) -> list[object]:
+def _in_order(
+    design: Any, names: list[str], every: list[str], source: str
+) -> Iterable[tuple[str, Any]]:
+    """A design lists the design variables, or else `every` variable, as a run's samples do."""
     if hasattr(design, "tolist"):
         design = design.tolist()
     if isinstance(design, Real):
@@ -76,8 +79,9 @@ def _in_order(design: Any, names: list[str], source: str) -> list[object]:
     design = [] if design is None else design
     if isinstance(design, bytes | Set | Mapping) or not hasattr(design, "__len__"):
         raise StudyError(f"A design is a list of numbers or a dict by name, not {show(design)}.")
-    if len(design) == len(names):
-        return list(design)
+    for listed in (names, every):
+        if len(design) == len(listed):
+            return zip(listed, design, strict=True)
     if not names:
         raise StudyError(f"{source} has no design variables, so give no design.")
     raise StudyError(

@@ -6,15 +6,17 @@ import tomli_w
 from pydantic import ValidationError
 
 from delamx.reading.keys import Table, keys_of
-from delamx.reading.kinds import Choice
-from delamx.reading.limits import MAX_NAME_LENGTH, MAX_VARIABLES
+from delamx.reading.kinds import Choice, Names
+from delamx.reading.limits import MAX_NAME_LENGTH
 from delamx.reading.mistakes import MAX_LISTED, Mistake, show
 from delamx.reading.spelling import as_number, closest, fold, listing, match, suggest, tidy
-from delamx.simulation.model import MAX_INCLUSIONS
-from delamx.study.schema import MECHANICAL_SECTIONS, SECTIONS, VOID, Heading, Tables, entry_key
+from delamx.simulation.quantities import RESULTS
+from delamx.study.arms import ARMS
+from delamx.study.schema import SECTIONS, Section, Tables, entry_key
+from delamx.study.schema.beam import VOID, Heading
+from delamx.study.schema.records import RecordTable
 
 _TOP_LEVEL = (*keys_of(Heading), *SECTIONS)
-_MAX_ENTRIES = {"inclusions": MAX_INCLUSIONS, "variables": MAX_VARIABLES}
 _OTHER_WORDS = {
     "e": "young",
     "nu": "poisson",
@@ -27,6 +29,13 @@ _OTHER_WORDS = {
     "type": "kind",
     "std": "sigma",
     "name": "title",
+    "count": "repeat",
+    "copies": "repeat",
+    "spacing": "pitch",
+    "orientation": "angle",
+    "stacking": "layup",
+    "max": "at_most",
+    "min": "at_least",
 }
 
 
@@ -53,27 +62,36 @@ def write_tables(tables: Tables) -> str:
 class _Reader:
     def __init__(self) -> None:
         self.mistakes: list[Mistake] = []
-        self.names: dict[str, dict[Any, Any]] = {}
+        self.names: Names = {}
         self.misspelt: set[str] = set()  # Already reported, so not to be called missing too.
+        self.unread = self.for_command = False
 
     def read(self, document: dict[str, Any]) -> Tables:
         raw = self._known_keys("", document, _TOP_LEVEL)
         self._settle_sections(raw)
-        for name, section in SECTIONS.items():
-            if section.layout != "single":
-                self.names[name] = self._entries(name, raw.get(name, {}))
+        entries = {
+            name: self._entries(name, raw.get(name, {}))
+            for name, section in SECTIONS.items()
+            if section.layout != "single"
+        }
+        if self.unread:  # Whatever refers to such a section would be blamed falsely.
+            return Tables()
+        self.names = {**entries, **({} if self.for_command else {"results": RESULTS})}
         heading = {key: raw[key] for key in keys_of(Heading) if key in raw}
-        content: dict[str, Any] = {"heading": self._table("", heading, (Heading,)) or Heading()}
+        heading_table = self._table("", heading, Section("single", (Heading,)))
+        content: dict[str, Any] = {"heading": heading_table or Heading()}
         for name, section in SECTIONS.items():
             if section.layout == "single":
-                content[name] = self._table(name, raw[name], section.forms) if name in raw else None
+                content[name] = self._table(name, raw[name], section) if name in raw else None
                 continue
             tables = (
-                (label, self._table(entry_key(name, label), entry, section.forms))
-                for label, entry in self.names[name].items()
+                (label, self._table(entry_key(name, label), entry, section))
+                for label, entry in entries[name].items()
                 if len(self.mistakes) <= MAX_LISTED
             )
             content[name] = {label: table for label, table in tables if table is not None}
+        if any(len(content[arm]) < len(entries[arm]) or arm in self.misspelt for arm in ARMS):
+            content["specimen"] = None  # Its shape is not known.
         return Tables(**content)
 
     def _note(self, key: str, advice: str, value: object = None) -> None:
@@ -82,9 +100,10 @@ class _Reader:
     def _settle_sections(self, raw: dict[str, Any]) -> None:
         """A study has either a specimen and what goes with it, or a command."""
         raw.setdefault("optimizer", {})
-        if "command" in raw or "command" in self.misspelt:
-            for name in MECHANICAL_SECTIONS:
-                if raw.pop(name, None):
+        self.for_command = "command" in raw or "command" in self.misspelt
+        if self.for_command:
+            for name, section in SECTIONS.items():
+                if section.mechanical and raw.pop(name, None):
                     self._note(name, "a study with [command] has no use for this. Remove one.")
             return
         raw.setdefault("mesh", {})
@@ -95,15 +114,17 @@ class _Reader:
 
     def _entries(self, section: str, raw: object) -> dict[Any, Any]:
         """The section's raw tables, by name or by number."""
-        named = SECTIONS[section].layout == "named"
+        named, limit = SECTIONS[section].layout == "named", SECTIONS[section].limit
         if raw in ({}, []):
             return {}
         if not isinstance(raw, dict | list) or isinstance(raw, dict) != named:
             header = f"[{section}.NAME]" if named else f"[[{section}]], in double brackets"
             self._note(section, f"start each entry with {header}.", raw)
+            self.unread |= named or section in ARMS
             return {}
-        if len(raw) > _MAX_ENTRIES.get(section, len(raw)):
-            self._note(section, f"{len(raw)} are too many. The limit is {_MAX_ENTRIES[section]}.")
+        if limit and len(raw) > limit:
+            self._note(section, f"{len(raw)} are too many. The limit is {limit}.")
+            self.unread = True
             return {}
         if isinstance(raw, list):
             return dict(enumerate(raw, 1))
@@ -115,14 +136,16 @@ class _Reader:
             entries[tidy(name)] = entry
         return entries
 
-    def _table(self, key: str, raw: object, forms: tuple[type[Table], ...]) -> Table | None:
+    def _table(self, key: str, raw: object, section: Section) -> Table | None:
         if not isinstance(raw, dict):
             self._note(key, f"must be a table, with its keys under the line [{key}].", raw)
             return None
-        form = self._form(key, raw, forms)
+        form = self._form(key, raw, section)
         if form is None:
             return None
         prefix, before = f"{key}." if key else "", len(self.mistakes)
+        if section.selector == "kind":
+            raw = self._own_keys(prefix, raw, form, section)
         given = self._known_keys(prefix, raw, tuple(keys_of(form)))
         try:
             table = form.model_validate(given, context=self.names)
@@ -140,20 +163,31 @@ class _Reader:
         # A misspelt optional key would leave its default in place, and mislead later checks.
         return table if len(self.mistakes) == before else None
 
-    def _form(
-        self, key: str, raw: dict[str, Any], forms: tuple[type[Table], ...]
-    ) -> type[Table] | None:
-        """The form that the table's `law` names, or else the one that shares most keys with it."""
+    def _form(self, key: str, raw: dict[str, Any], section: Section) -> type[Table] | None:
+        """The form that the table's selector names, or else that which shares most keys with it."""
         given = {fold(name): value for name, value in raw.items()}
-        if "law" not in given or "law" not in keys_of(forms[0]):
-            return max(forms, key=lambda form: len(given.keys() & keys_of(form).keys()))
-        choices = [(keys_of(form)["law"].kind, form) for form in forms]
-        laws = {kind.options[0]: form for kind, form in choices if isinstance(kind, Choice)}
+        if section.selector is None or section.selector not in given:
+            return max(section.forms, key=lambda form: len(given.keys() & keys_of(form).keys()))
+        forms = _forms_by_word(section)
         try:
-            return laws[Choice(*laws).read(given["law"], self.names)]
+            return forms[Choice(*forms).read(given[section.selector], self.names)]
         except ValueError as error:
-            self._note(f"{key}.law", str(error), given["law"])
+            self._note(f"{key}.{section.selector}", str(error), given[section.selector])
             return None
+
+    def _own_keys(
+        self, prefix: str, raw: dict[str, Any], form: type[Table], section: Section
+    ) -> dict[str, Any]:
+        """Without the keys of other kinds. Those pass at their defaults, which runs have stored."""
+        own = {}
+        for spelling, value in raw.items():
+            name = fold(spelling)
+            owners = {word: f for word, f in _forms_by_word(section).items() if name in keys_of(f)}
+            if not owners or name in keys_of(form):
+                own[spelling] = value
+            elif all(value != owner.model_fields[name].default for owner in owners.values()):
+                self._note(prefix + name, f"only {listing(owners)} has this key. Remove it.", value)
+        return own
 
     def _known_keys(
         self, prefix: str, raw: dict[str, Any], known: tuple[str, ...]
@@ -177,8 +211,9 @@ class _Reader:
             for name, section in SECTIONS.items()
             if any(folded in keys_of(form) for form in section.forms)
         ]
-        if folded in _TOP_LEVEL and not homes:
-            return "It belongs at the top level of the file."
+        if folded in _TOP_LEVEL and (not homes or prefix.startswith("specimen.")):
+            self.misspelt.add(folded)
+            return "It belongs at the top level of the file, above the first [table]."
         if any(prefix.startswith(f"{home}.") for home in homes):
             return f"It does not go with the other keys here, which are {listing(known)}."
         likely = _OTHER_WORDS.get(folded)
@@ -189,6 +224,11 @@ class _Reader:
         if homes:
             return f"It belongs under {listing((f'[{home}]' for home in homes), 'or')}."
         return suggest(spelling, known)
+
+
+def _forms_by_word(section: Section) -> dict[str, type[Table]]:
+    records = (form for form in section.forms if issubclass(form, RecordTable))
+    return {getattr(form.record, section.selector or ""): form for form in records}
 
 
 def _name_fault(section: str, name: str) -> str | None:

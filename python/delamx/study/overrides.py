@@ -1,12 +1,13 @@
 """Changes to a study by dotted key, as in `--set loading.steps=200`."""
 
+import os
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from delamx.errors import StudyError
 from delamx.reading.mistakes import Mistake, show
-from delamx.reading.spelling import match, tidy
+from delamx.reading.spelling import fold, match, tidy
 from delamx.reading.syntax import parse_toml
 
 _PART = re.compile(r'"([^"]*)"|([^.\[\]"]+)')
@@ -20,6 +21,8 @@ def parse_override(text: str) -> tuple[str, object]:
         raise StudyError(f"Cannot read {show(text)}: write KEY=VALUE, like loading.steps=200.")
     if not value:
         return key, None
+    if fold(key).endswith("layup"):  # Its brackets are not a list's.
+        return key, value.strip("\"'")
     if value[0] in "[{\"'":
         return key, parse_toml(f"value = {value}", key)["value"]
     if "#" in value or "\n" in value:
@@ -38,7 +41,7 @@ def apply_overrides(document: dict[str, Any], overrides: Mapping[str, object]) -
         try:
             if not 0 < len(parts) <= _MAX_DEPTH:
                 raise LookupError("not a key. Write it like loading.steps.")
-            _assign(document, parts, _plain(value, _MAX_DEPTH))
+            _assign(document, parts, as_toml_types(value))
         except LookupError as error:
             yield Mistake(str(key), error.args[0], value)
 
@@ -63,14 +66,15 @@ def _assign(node: Any, parts: list[str], value: object) -> None:
         node[slot] = value
 
 
-def _plain(value: object, depth: int) -> object:
-    """A copy in TOML's own types, so that tuples and NumPy's arrays and numbers work too."""
+def as_toml_types(value: object, depth: int = _MAX_DEPTH) -> Any:
+    """A copy in which tuples, paths and NumPy's arrays and numbers work too. None is left out."""
     if depth == 0:
         raise LookupError("the value is nested too deeply.")
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): _plain(item, depth - 1) for key, item in value.items()}
+        given = ((key, item) for key, item in value.items() if item is not None)
+        return {str(key): as_toml_types(item, depth - 1) for key, item in given}
     if isinstance(value, list | tuple):
-        return [_plain(item, depth - 1) for item in value]
-    return value
+        return [as_toml_types(item, depth - 1) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value

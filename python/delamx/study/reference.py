@@ -1,34 +1,45 @@
 """Generates the study-file reference: python -m delamx.study.reference > docs/study-file.md"""
 
+from collections.abc import Collection
 from pathlib import Path
 
 from jinja2 import StrictUndefined, Template
 
 from delamx.reading import limits
 from delamx.reading.keys import Table, keys_of
-from delamx.reading.kinds import ListOf, Physical
+from delamx.reading.kinds import Physical
 from delamx.reading.mistakes import show
 from delamx.simulation import model
+from delamx.simulation.quantities import RESULTS
 from delamx.study import schema
+
+_UNIT_WORDS = {"toughness": "energy / area", "angle": "degrees"}
 
 
 def reference_page() -> str:
     source = Path(__file__).with_name("reference.md.jinja").read_text(encoding="utf-8")
-    template = Template(source, undefined=StrictUndefined, keep_trailing_newline=True)
-    return str(template.render(keys=_key_table, schema=schema, limits=limits, model=model))
+    template = Template(
+        source, undefined=StrictUndefined, keep_trailing_newline=True, trim_blocks=True
+    )
+    names = {"keys": _key_table, "schema": schema, "limits": limits, "model": model}
+    return str(template.render(**names, results=RESULTS))
 
 
-def _key_table(table: type[Table]) -> str:
+def _key_table(table: type[Table], only: Collection[str] | None = None) -> str:
     rows = [("Key", "Value", "Unit", "Default", "Meaning"), ("---",) * 5]
     for name, key in keys_of(table).items():
+        if only is not None and name not in only:
+            continue
         field = table.model_fields[name]
         if field.is_required():
             default = "required"
         else:
-            default = key.absent if field.default is None else f"`{show(field.default)}`"
-        item = key.kind.item if isinstance(key.kind, ListOf) else key.kind
-        label = f"`{name}`" + " †" * isinstance(item, Physical)
-        rows.append((label, key.kind.describe(), key.unit, default, key.meaning))
+            default = (
+                (key.absent or "none") if field.default is None else f"`{show(field.default)}`"
+            )
+        label = f"`{name}`" + " †" * isinstance(key.item, Physical)
+        unit = _UNIT_WORDS.get(key.unit, key.unit)
+        rows.append((label, key.kind.describe(), unit, default, key.meaning))
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 

@@ -1,22 +1,19 @@
 """Variables, and the box of values that samples of them can take."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-from delamx.reading.kinds import Quantity
+from delamx.reading.expressions import Span, Values
 from delamx.study.schema import Tables
 
-Span = tuple[float, float]
-Box = Mapping[str, Span]
-
-_SIGMAS_BEYOND_BOUNDS = 3
+SIGMAS_SAMPLED = 3
+"""How far samples go past a variable's bounds or value, and how large a copy's error can be."""
 
 
 @dataclass(frozen=True)
 class Variable:
     """Has exactly one of `bounds`, `period` and `value`; with `value` it is never moved.
 
-    Equal bounds fix it, and its sigma is then 0.
+    Its sigma is 0 if equal bounds fix it, or if the study gives none.
     """
 
     name: str
@@ -33,11 +30,15 @@ class Variable:
         return self.bounds or (0.0, self.period or 0.0)
 
     @property
+    def moves(self) -> bool:
+        return self.design_span[0] < self.design_span[1]
+
+    @property
     def sampled_span(self) -> Span:
         low, high = self.design_span
         if self.period is not None:
             return low, high
-        return low - _SIGMAS_BEYOND_BOUNDS * self.sigma, high + _SIGMAS_BEYOND_BOUNDS * self.sigma
+        return low - SIGMAS_SAMPLED * self.sigma, high + SIGMAS_SAMPLED * self.sigma
 
     @property
     def middle(self) -> float:
@@ -48,20 +49,14 @@ def variables_of(tables: Tables) -> tuple[Variable, ...]:
     return tuple(
         Variable(name, table.bounds, None, None, 0.0, None)
         if table.bounds and table.bounds[0] == table.bounds[1]
-        else Variable(name, **dict(table))
+        else Variable(
+            name, table.bounds, table.period, table.value, table.sigma or 0.0, table.sigma_max
+        )
         for name, table in tables.variables.items()
     )
 
 
-def span(quantity: Quantity, box: Box) -> Span:
-    return box[quantity] if isinstance(quantity, str) else (quantity, quantity)
-
-
-def resolve(quantity: Quantity, values: Mapping[str, float]) -> float:
-    return values[quantity] if isinstance(quantity, str) else quantity
-
-
-def describe_values(values: Mapping[str, float]) -> str:
+def describe_values(values: Values) -> str:
     """Like " at r = 0.2, theta = 45", to follow a statement of what is wrong."""
     pairs = ", ".join(f"{name} = {value:.9g}" for name, value in values.items())
     return f" at {pairs}" if pairs else ""

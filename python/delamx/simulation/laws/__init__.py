@@ -1,4 +1,4 @@
-"""The cohesive laws, one a file. A table without `law` is the one whose keys it shares most."""
+"""The cohesive laws, one a file. The first is the default."""
 
 from delamx.simulation.laws.bilinear import Bilinear
 from delamx.simulation.laws.law import Law

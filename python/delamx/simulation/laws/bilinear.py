@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from delamx.reading.declared import Rule
+from delamx.reading.declared import Rule, both_or_neither
 from delamx.reading.keys import Key
-from delamx.reading.kinds import POSITIVE, Physical
+from delamx.reading.kinds import NOT_NEGATIVE, POSITIVE, Physical
 from delamx.simulation.laws.law import Law
 
 _POSITIVE = Physical(POSITIVE)
+_STRENGTHS = (0.2, 2000)
 
 
 def _stiffness_fault(stiffness: float | None, strength: float, work: float) -> str | None:
@@ -27,10 +28,17 @@ class Bilinear(Law):
 
     law = "bilinear"
     cells_per_softening = (6.0, 6.0)
-    rules = (Rule(("stiffness", "normal_strength", "normal_work"), _stiffness_fault),)
+    rules = (
+        Rule(("stiffness", "normal_strength", "normal_work"), _stiffness_fault),
+        both_or_neither("bridging_work", "bridging_strength"),
+    )
 
-    normal_strength: Annotated[float, Key(_POSITIVE, "Peak traction in mode I.", "stress")]
-    shear_strength: Annotated[float, Key(_POSITIVE, "Peak traction in mode II.", "stress")]
+    normal_strength: Annotated[
+        float, Key(_POSITIVE, "Peak traction in mode I.", "stress", usual=_STRENGTHS)
+    ]
+    shear_strength: Annotated[
+        float, Key(_POSITIVE, "Peak traction in mode II.", "stress", usual=_STRENGTHS)
+    ]
     bk_exponent: Annotated[
         float, Key(_POSITIVE, "Exponent of the Benzeggagh-Kenane mixed-mode criterion.")
     ]
@@ -43,20 +51,44 @@ class Bilinear(Law):
             "chosen by the solver",
         ),
     ] = None
-    bridging_work = 0.0
-    bridging_strength = 0.0
+    bridging_work: Annotated[
+        float,
+        Key(
+            Physical(NOT_NEGATIVE),
+            "The work of fibres that bridge the crack, which adds to `normal_work` as it grows.",
+            "toughness",
+            "no bridging",
+            usual=(1e-4, 35),
+        ),
+    ] = 0.0
+    bridging_strength: Annotated[
+        float,
+        Key(
+            Physical(NOT_NEGATIVE),
+            "Their traction, which falls linearly from this as the crack opens.",
+            "stress",
+            "required with `bridging_work`",
+            usual=(5e-3, 500),
+        ),
+    ] = 0.0
 
     def strengths(self) -> tuple[float, float]:
         return self.normal_strength, self.shear_strength
 
     def softening_slopes(self) -> tuple[float, float]:
+        normal, shear = self._tip_slopes()
+        # Fibres that do little work need no finer mesh, however soon they let go.
+        fibres = self.bridging_strength**2 / (2 * max(self.bridging_work, self.normal_work))
+        return max(normal, fibres), shear
+
+    def _tip_slopes(self) -> tuple[float, float]:
         return (
             self.normal_strength**2 / (2 * self.normal_work),
             self.shear_strength**2 / (2 * self.shear_work),
         )
 
     def for_solver(self, arm_stiffness: tuple[float, float]) -> tuple[str, dict[str, float]]:
-        normal, shear = self.softening_slopes()
+        normal, shear = self._tip_slopes()
         # Stiff enough that no mode adds 2% to an arm's compliance.
         penalty = 50 * max(arm_stiffness[0], arm_stiffness[1] * normal / shear, normal)
         bridged = self.bridging_work > 0 and self.bridging_strength > 0

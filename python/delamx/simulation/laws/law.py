@@ -11,6 +11,10 @@ from delamx.reading.keys import Key
 from delamx.reading.kinds import POSITIVE, Physical
 
 
+def _work(meaning: str) -> Key:
+    return Key(Physical(POSITIVE), meaning, "toughness", usual=(1e-3, 35))
+
+
 @dataclass(frozen=True)
 class Law(Declared, ABC):
     """A subclass's docstring introduces it in the reference."""
@@ -20,9 +24,14 @@ class Law(Declared, ABC):
     cells_per_softening: ClassVar[tuple[float, float]]
     """Quadratic cells that resolve a length of crack modulus over softening slope."""
 
-    normal_work: Annotated[float, Key(Physical(POSITIVE), "Mode I toughness, GIc.", "toughness")]
-    shear_work: Annotated[float, Key(Physical(POSITIVE), "Mode II toughness, GIIc.", "toughness")]
+    normal_work: Annotated[float, _work("Mode I toughness, GIc.")]
+    shear_work: Annotated[float, _work("Mode II toughness, GIIc.")]
     name = ""
+
+    @property
+    def title(self) -> str:
+        """What a sentence calls it."""
+        return f'the interface "{self.name}"' if self.name else "an interface"
 
     @property
     def heals(self) -> bool:

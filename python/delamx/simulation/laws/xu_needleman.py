@@ -1,15 +1,18 @@
 """The exponential law of Xu and Needleman (1993), healing or irreversible."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated
 
+from delamx.doubts import Doubt
 from delamx.reading.declared import Rule
 from delamx.reading.keys import Key
 from delamx.reading.kinds import POSITIVE, Flag, Physical, Range
 from delamx.simulation.laws.law import Law
 
 _POSITIVE = Physical(POSITIVE)
+_OPENINGS = (1e-5, 2)
 
 
 def _coupling_fault(coupling: float, irreversible: bool) -> str | None:
@@ -20,17 +23,26 @@ def _coupling_fault(coupling: float, irreversible: bool) -> str | None:
 
 @dataclass(frozen=True)
 class XuNeedleman(Law):
-    """The exponential law of the paper. Its cracks heal unless it is irreversible."""
+    """An exponential law, whose peak normal traction is `normal_work` / (e `normal_opening`)."""
 
     law = "xu-needleman"
     cells_per_softening = (4.8, 1.7)
     rules = (Rule(("coupling", "irreversible"), _coupling_fault),)
 
     normal_opening: Annotated[
-        float, Key(_POSITIVE, "The opening at which the normal traction peaks.", "length")
+        float,
+        Key(
+            _POSITIVE, "The opening at which the normal traction peaks.", "length", usual=_OPENINGS
+        ),
     ]
     shear_opening: Annotated[
-        float, Key(_POSITIVE, "√2 times the slip at which the shear traction peaks.", "length")
+        float,
+        Key(
+            _POSITIVE,
+            "√2 times the slip at which the shear traction peaks.",
+            "length",
+            usual=_OPENINGS,
+        ),
     ]
     coupling: Annotated[
         float,
@@ -67,3 +79,24 @@ class XuNeedleman(Law):
             "shear_opening": self.shear_opening,
             "coupling": self.coupling,
         }
+
+    def doubts(self) -> Iterator[Doubt]:
+        # After complete sliding, the normal stiffness has the sign of `spare`, and the faces
+        # settle at an opening of `coupling` times `normal_opening`.
+        spare = (self.normal_work - self.shear_work) / (1 - self.coupling)
+        if spare < 0:
+            yield Doubt(
+                "faces-repel",
+                f"With the works and the coupling of {self.title}, Xu-Needleman faces that have "
+                "slid repel each other, and if they heal they can overlap without limit. For "
+                'shear_work above normal_work, use law = "bilinear".',
+            )
+            return
+        work = self.normal_work - spare * math.exp(min(-self.coupling, 100))
+        if abs(work / self.shear_work - 1) > 0.01:
+            yield Doubt(
+                "coupled-work",
+                f"With coupling = {self.coupling:.3g}, {self.title} takes a work of {work:.3g} to "
+                f"fail by sliding, and not its shear_work of {self.shear_work:.3g}. Set coupling "
+                "= 0 to make shear_work the mode II toughness.",
+            )

@@ -30,7 +30,7 @@ class Mmb(Specimen):
     lever_center: Annotated[
         float,
         Key(
-            Physical(),
+            Physical(NOT_NEGATIVE),
             "From mid-span to the lever's centre of gravity, towards its load point.",
             "length",
             "required with `lever_weight`",

@@ -4,9 +4,19 @@ from collections.abc import Iterator
 
 from delamx.reading.mistakes import Mistake
 from delamx.reading.spelling import listing
-from delamx.study.schema import Loading, OptimizerSettings, Specimen, Tables, Variable, entry_key
+from delamx.study.schema import Tables, entry_key
+from delamx.study.schema.beam import Loading
+from delamx.study.schema.search import OptimizerSettings, Variable
+from delamx.study.uses import used_tables
 
 _LEAST_SCATTER = 1e-12
+_GIVE_SIGMA = (
+    "give the standard deviation of its scatter, above 0. To fix a variable, give it equal bounds."
+)
+
+
+def missing_sigma(name: str) -> Mistake:
+    return Mistake(f"{entry_key('variables', name)}.sigma", f"missing; {_GIVE_SIGMA}")
 
 
 def variable_mistakes(name: str, variable: Variable) -> Iterator[Mistake]:
@@ -20,12 +30,11 @@ def variable_mistakes(name: str, variable: Variable) -> Iterator[Mistake]:
     if variable.bounds and variable.bounds[0] == variable.bounds[1]:
         return
     size = max(map(abs, variable.bounds or [variable.period or variable.value or 0]))
-    if not variable.sigma:
-        advice = "give the standard deviation of its scatter, above 0. To fix a variable, "
-        advice += "give it equal bounds."
-        yield Mistake(
-            f"{key}.sigma", advice if variable.sigma == 0 else f"missing; {advice}", variable.sigma
-        )
+    if variable.sigma is None:
+        if variable.value is not None or variable.sigma_max is not None:
+            yield missing_sigma(name)
+    elif variable.sigma == 0:
+        yield Mistake(f"{key}.sigma", _GIVE_SIGMA, 0)
     elif variable.sigma < _LEAST_SCATTER * size:
         advice = f"would drown in round-off. Give at least {_LEAST_SCATTER * size:g}."
         yield Mistake(f"{key}.sigma", advice, variable.sigma)
@@ -35,8 +44,8 @@ def variable_mistakes(name: str, variable: Variable) -> Iterator[Mistake]:
 
 
 def setting_mistakes(tables: Tables) -> Iterator[Mistake]:
-    if tables.specimen:
-        yield from _specimen_mistakes(tables.specimen)
+    yield from _requirement_mistakes(tables)
+    yield from _strength_mistakes(tables)
     if tables.loading:
         yield from _loading_mistakes(tables.loading)
     if tables.optimizer:
@@ -45,13 +54,30 @@ def setting_mistakes(tables: Tables) -> Iterator[Mistake]:
         yield Mistake("command.arguments", "must start with a program.", tables.command.arguments)
 
 
-def _specimen_mistakes(specimen: Specimen) -> Iterator[Mistake]:
-    if specimen.kind == "mmb" and specimen.lever is None:
-        yield Mistake("specimen.lever", "missing. An mmb specimen needs its lever's length.")
-    if specimen.kind != "mmb" and specimen.lever is not None:
-        yield Mistake("specimen.lever", "only mmb has a lever. Remove it.", specimen.lever)
-    if specimen.kind != "dcb" and specimen.far_end == "clamped":
-        yield Mistake("specimen.far_end", "only dcb can be clamped. Remove it.", specimen.far_end)
+def _requirement_mistakes(tables: Tables) -> Iterator[Mistake]:
+    for number, requirement in tables.requirements.items():
+        key = entry_key("requirements", number)
+        if requirement.at_most is None and requirement.at_least is None:
+            yield Mistake(key, "has no limit. Give at_most or at_least.")
+        elif requirement.at_most is not None and requirement.at_least is not None:
+            yield Mistake(key, "has both at_most and at_least. Make two requirements of it.")
+
+
+def _strength_mistakes(tables: Tables) -> Iterator[Mistake]:
+    asked = {f"requirements[{n}].result": table.result for n, table in tables.requirements.items()}
+    if tables.optimizer:
+        asked["optimizer.objective"] = tables.optimizer.objective
+    keys = [key for key, result in asked.items() if result == "failure_index"]
+    if not keys or not tables.specimen:
+        return
+    materials = [table for key, table in used_tables(tables) if key.startswith("materials.")]
+    given = (name for table in materials for name, value in table if value is not None)
+    if materials and not any(name.endswith("_strength") for name in given):
+        advice = (
+            "needs the strength of a material in the specimen. Give tensile_strength to an "
+            "isotropic one, or fiber_strength, transverse_strength and shear_strength to a ply."
+        )
+        yield from (Mistake(key, advice, asked[key]) for key in keys)
 
 
 def _loading_mistakes(loading: Loading) -> Iterator[Mistake]:
@@ -69,9 +95,6 @@ def _optimizer_mistakes(settings: OptimizerSettings, tables: Tables) -> Iterator
     if settings.assess_samples == 1:
         advice = "one sample has no spread. Give 2 or more, or 0 to skip the check."
         yield Mistake("optimizer.assess_samples", advice, 1)
-    if tables.command and settings.objective != "work":
-        advice = "a command returns one number. Remove this, and set command.goal."
-        yield Mistake("optimizer.objective", advice, settings.objective)
     if settings.start is None:
         return
     for name, variable in tables.variables.items():

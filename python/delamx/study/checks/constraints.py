@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterator
 
+from delamx.reading.expressions import Box
 from delamx.reading.mistakes import Mistake
-from delamx.study.schema import Constraint, Tables, entry_key
-from delamx.study.variables import Box, variables_of
+from delamx.study.schema import Tables, entry_key
+from delamx.study.schema.search import Constraint
+from delamx.study.variables import variables_of
 
 
 def constraint_mistakes(tables: Tables, jointly: bool) -> Iterator[Mistake]:

@@ -4,12 +4,15 @@ import heapq
 from collections.abc import Callable, Mapping
 from itertools import count
 
-from delamx.study.variables import Box
+from delamx.reading.expressions import Box, Values
+from delamx.reading.spelling import listing
+from delamx.study.variables import describe_values
 
 TOUCHING = 1e-9
 """Clearances, relative to the size of the inclusions, at or below which they count as touching."""
 
 _MAX_CELLS = 20_000
+_CORNER_EVERY = 16
 
 
 def find_contact(
@@ -23,15 +26,19 @@ def find_contact(
     order = count()
     cells: list[tuple[float, int, Box]] = []
     fresh = [box]
-    for _ in range(_MAX_CELLS):
+    for step in range(_MAX_CELLS):
         for cell in fresh:
             if clearance(cell) > TOUCHING:
                 continue
             middle = {name: (low + high) / 2 for name, (low, high) in cell.items()}
-            actual = clearance({name: (value, value) for name, value in middle.items()})
+            actual = clearance(_point(middle))
             # The slack between the two thresholds is what lets exact contact end the search.
             if actual <= 10 * TOUCHING:
                 return middle
+            if step % _CORNER_EVERY == 0 and (
+                corner := _contact_at_corner(clearance, cell, middle)
+            ):
+                return corner
             heapq.heappush(cells, (actual, next(order), cell))
         if not cells:
             break
@@ -44,3 +51,26 @@ def find_contact(
         ]
     # Should the cells run out, the nearest have been tried, and each design is checked anyway.
     return None
+
+
+def _point(values: Values) -> Box:
+    return {name: (value, value) for name, value in values.items()}
+
+
+def _contact_at_corner(
+    clearance: Callable[[Box], float], cell: Box, start: dict[str, float]
+) -> dict[str, float] | None:
+    """Push one variable after another to its worse end, which halving would take long to reach."""
+    values = start
+    for name, ends in cell.items():
+        tried = [values, *(values | {name: end} for end in ends)]
+        values = min(tried, key=lambda each: clearance(_point(each)))
+    return values if clearance(_point(values)) <= 10 * TOUCHING else None
+
+
+def describe_contact(contact: Values, box: Box, *mends: str) -> str:
+    """The values at which something is wrong and what to do, to follow a statement of it."""
+    if all(box[name][0] == box[name][1] for name in contact):
+        return f"{describe_values(contact)}. {listing(mends, 'or')}."
+    advice = listing([*mends, "narrow the variables and the scatter"], "or")
+    return f"{describe_values(contact)}. {advice}: samples go three sigmas past their bounds."

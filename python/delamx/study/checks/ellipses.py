@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from delamx.study.variables import Span
+from delamx.reading.expressions import Span
 
 
 class Shape(NamedTuple):

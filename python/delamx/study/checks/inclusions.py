@@ -1,0 +1,175 @@
+"""Inclusions must stay inside the beam and clear of each other, over a box or at one design."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from delamx.reading.expressions import Box, Quantity, factors, lowest_corner, names_in, span
+from delamx.reading.mistakes import Mistake, show
+from delamx.study import patterns
+from delamx.study.arms import thickness_of
+from delamx.study.checks.contact import TOUCHING, describe_contact, find_contact
+from delamx.study.checks.ellipses import Shape, gap
+from delamx.study.checks.neighbours import Lane, neighbours
+from delamx.study.patterns import Outline
+from delamx.study.schema import Tables
+from delamx.study.schema.beam import Inclusion
+
+_FACES = ("far end", "top", "cracked end", "bottom")  # By quarter turns of the outward normal.
+_MEND = "reduce the radii"
+
+
+class _Copy(NamedTuple):
+    """`box` holds the study's variables that it depends on, and its own errors."""
+
+    key: str
+    name: str
+    row: Inclusion
+    outline: Outline
+    box: Box
+
+    def __str__(self) -> str:
+        return f"{self.name} (center {show(self.row.center)}, radii {show(self.row.radii)})"
+
+
+def inclusion_mistakes(tables: Tables, box: Box, scattered: bool) -> Iterator[Mistake]:
+    """Inclusions that depend on a variable outside `box` are left out."""
+
+    def copy_of(number: int, copy: int) -> _Copy:
+        row = tables.inclusions[number]
+        label = patterns.label(row, number, copy)
+        errors, ranges = patterns.unknown_errors(row, label) if scattered else ({}, {})
+        outline = patterns.outline(row, copy, errors)
+        own = {name: ranges.get(name) or box[name] for name in names_in(outline)}
+        return _Copy(f"inclusions[{number}]", f"inclusion {label}", row, outline, own)
+
+    lanes = {}
+    faces = _faces(tables, box)
+    for number, row in tables.inclusions.items():
+        if not patterns.is_placed(row, box):
+            continue
+        first = copy_of(number, 0)
+        if mistake := _vanishing(first):
+            yield mistake
+            continue
+        lanes[number] = _lane(first, box)
+        # A position is linear in a copy's number, so the first or the last is the farthest out.
+        ends = [first, copy_of(number, row.repeat - 1)] if row.repeat else [first]
+        near = _near_faces(lanes[number], faces, box)
+        leaving = (_leaving(copy, face, faces[face], box) for face in near for copy in ends)
+        if mistake := next(filter(None, leaving), None):
+            yield mistake
+    for i, j, pairs in neighbours(lanes, box):
+        overlaps = (_overlap(copy_of(i, a), copy_of(j, b)) for a, b in pairs)
+        if mistake := next(filter(None, overlaps), None):
+            yield mistake
+
+
+def _faces(tables: Tables, box: Box) -> dict[int, Quantity]:
+    """The distance of each known face from the pre-crack's tip."""
+    beam = tables.specimen
+    if beam is None or not tables.inclusions:
+        return {}
+    top, bottom = thickness_of(tables, "upper"), thickness_of(tables, "lower")
+    faces = enumerate((beam.length - beam.precrack, top, beam.precrack, bottom))
+    return {face: at for face, at in faces if at and all(name in box for name in factors(at))}
+
+
+def _shape(outline: Outline, box: Box) -> Shape:
+    return Shape(
+        span(outline.first, box)[1], span(outline.second, box)[1], span(outline.angle, box)
+    )
+
+
+def _lane(first: _Copy, box: Box) -> Lane:
+    row, shape = first.row, _shape(first.outline, first.box)
+    margin = 100 * TOUCHING * max(shape.first, shape.second)
+    along, across = (shape.farthest(axis * math.pi / 2)[axis] + margin for axis in (0, 1))
+    along += span(first.outline.x - row.center[0], first.box)[1]
+    low, high = span(first.outline.y, first.box)
+    return Lane(
+        row.center[0], row.pitch or 0.0, patterns.count(row), along, (low - across, high + across)
+    )
+
+
+def _near_faces(lane: Lane, faces: dict[int, Quantity], box: Box) -> list[int]:
+    (left, right), (bottom, top) = lane.extent(box), lane.heights
+    reaches = right, top, -left, -bottom
+    return [face for face, at in faces.items() if reaches[face] >= span(at, box)[0]]
+
+
+def _vanishing(copy: _Copy) -> Mistake | None:
+    for radius in (copy.outline.first, copy.outline.second):
+        if span(radius, copy.box)[0] <= 0:
+            where = describe_contact(lowest_corner(radius, copy.box), copy.box, "Raise the radii")
+            return Mistake(f"{copy.key}.scatter", f"a radius of {copy} falls to 0{where}")
+    return None
+
+
+def _face_clearance(outline: Outline, face: int, room: Quantity, box: Box) -> float:
+    shape = _shape(outline, box)
+    reach = abs(shape.farthest(face * math.pi / 2)[face % 2])
+    return (span(room, box)[0] - reach) / max(shape.first, shape.second)
+
+
+def _pair_clearance(one: Outline, other: Outline, dx: Quantity, dy: Quantity, box: Box) -> float:
+    a, b = _shape(one, box), _shape(other, box)
+    return gap(a, b, span(dx, box), span(dy, box)) / max(a.first, a.second, b.first, b.second)
+
+
+def _influence(places: Sequence[Quantity], outlines: list[Outline], box: Box) -> dict[str, float]:
+    """How far the outlines move, at most, per unit of each variable."""
+    moving = [(place, 1.0) for place in places]
+    for outline in outlines:
+        first, second, _ = _shape(outline, box)
+        turning = math.radians(abs(first - second))
+        moving += [(outline.first, 1.0), (outline.second, 1.0), (outline.angle, turning)]
+    rates: dict[str, float] = {}
+    for quantity, rate in moving:
+        for name, factor in factors(quantity).items():
+            rates[name] = rates.get(name, 0.0) + rate * abs(factor)
+    return rates
+
+
+def _worst_box(places: Sequence[Quantity], outlines: list[Outline], box: Box) -> Box:
+    """The variables that matter here. One that only enlarges radii is worst at its largest."""
+    searched = names_in([*places, *(outline.angle for outline in outlines)])
+    radii = [radius for outline in outlines for radius in (outline.first, outline.second)]
+    worst = {name: box[name] for name in searched}
+    for name in names_in(radii):
+        ends = {box[name][factors(r)[name] > 0] for r in radii if name in factors(r)}
+        worst.setdefault(name, (min(ends), max(ends)))
+    return worst
+
+
+def _leaving(copy: _Copy, face: int, position: Quantity, box: Box) -> Mistake | None:
+    outline = copy.outline
+    room = position - outline[face % 2] * (1 if face < 2 else -1)
+    box = {**{name: box[name] for name in factors(position)}, **copy.box}
+    contact = find_contact(
+        partial(_face_clearance, outline, face, room),
+        partial(_influence, [room], [outline]),
+        _worst_box([room], [outline], box),
+    )
+    if contact is None:
+        return None
+    where = describe_contact(contact, box, "Move it inwards", _MEND)
+    return Mistake(copy.key, f"{copy} touches or leaves the beam at its {_FACES[face]}{where}")
+
+
+def _overlap(one: _Copy, other: _Copy) -> Mistake | None:
+    outlines, box = [one.outline, other.outline], {**one.box, **other.box}
+    dx, dy = other.outline.x - one.outline.x, other.outline.y - one.outline.y
+    contact = find_contact(
+        partial(_pair_clearance, one.outline, other.outline, dx, dy),
+        partial(_influence, [dx, dy], outlines),
+        _worst_box([dx, dy], outlines, box),
+    )
+    if contact is None:
+        return None
+    if one.key == other.key:
+        where = describe_contact(contact, box, "Raise the pitch", _MEND)
+        return Mistake(one.key, f"{one} and {other.name} overlap or touch{where}")
+    where = describe_contact(contact, box, "Move them apart", _MEND)
+    return Mistake(f"{one.key} and {other.key}", f"{one} and {other} overlap or touch{where}")

@@ -1,0 +1,146 @@
+"""The keys that say what may vary, what is sought, and how."""
+
+from typing import Annotated, Literal
+
+from delamx.reading.keys import Key, Table
+from delamx.reading.kinds import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    Choice,
+    Integer,
+    ListOf,
+    LocalFile,
+    Names,
+    Number,
+    NumbersByVariable,
+    Range,
+    Text,
+)
+
+
+class ResultName:
+    """One of a specimen's results. A command's are known only once it has run."""
+
+    def read(self, raw: object, names: Names) -> str:
+        if "results" in names:
+            return Choice(*names["results"]).read(raw, names)
+        if name := Text().read(raw, names):
+            return name
+        raise ValueError("must name a result of the command.")
+
+    def describe(self) -> str:
+        return "a result's name"
+
+
+class Variable(Table):
+    bounds: Annotated[
+        tuple[float, float] | None,
+        Key(ListOf(Number(), 2), "Lowest and highest design. Equal bounds fix the variable."),
+    ] = None
+    period: Annotated[
+        float | None, Key(Number(POSITIVE), "The variable wraps round, as an angle does at 180.")
+    ] = None
+    value: Annotated[
+        float | None, Key(Number(), "The variable scatters round this value, but is not designed.")
+    ] = None
+    sigma: Annotated[
+        float | None,
+        Key(
+            Number(NOT_NEGATIVE),
+            "Standard deviation of the scatter to be robust against.",
+            absent="needed to optimise or assess, and with `value`",
+        ),
+    ] = None
+    sigma_max: Annotated[
+        float | None,
+        Key(Number(POSITIVE), "The wider scatter that the search starts with.", absent="10 sigma"),
+    ] = None
+
+
+class Constraint(Table):
+    coefficients: Annotated[
+        dict[str, float], Key(NumbersByVariable(), "The factor of each design variable in the sum.")
+    ]
+    lower: Annotated[float | None, Key(Number(), "The least that the sum may be.")] = None
+    upper: Annotated[float | None, Key(Number(), "The most that the sum may be.")] = None
+
+
+class Requirement(Table):
+    result: Annotated[str, Key(ResultName(), "The result that is limited.")]
+    at_most: Annotated[float | None, Key(Number(), "The most that it may be.")] = None
+    at_least: Annotated[float | None, Key(Number(), "The least that it may be.")] = None
+    probability: Annotated[
+        float, Key(Number(Range(0, 1)), "The share of specimens that must keep to the limit.")
+    ] = 0.95
+
+
+class OptimizerSettings(Table):
+    objective: Annotated[str, Key(ResultName(), "The result to optimise, sweep and assess.")] = (
+        "work"
+    )
+    method: Annotated[
+        Literal["trend", "paper"],
+        Key(Choice("trend", "paper"), "Local regression, or the paper's Algorithm 1."),
+    ] = "trend"
+    iterations: Annotated[int, Key(Integer(1, 10**6), "Iterations of the search.")] = 100
+    seed: Annotated[
+        int | None,
+        Key(Integer(0, 2**63 - 1), "Makes a run repeatable.", absent="drawn, and stored"),
+    ] = None
+    risk: Annotated[
+        Literal["mean", "mean-std", "cvar"],
+        Key(
+            Choice("mean", "mean-std", "cvar"),
+            "The mean; the mean with a penalty on spread; or the mean of the worst cases.",
+        ),
+    ] = "mean"
+    risk_weight: Annotated[
+        float, Key(Number(NOT_NEGATIVE), "Standard deviations that mean-std charges.")
+    ] = 1.0
+    risk_level: Annotated[
+        float, Key(Number(Range(0, 1)), "cvar averages the worst 1 - `risk_level` of cases.")
+    ] = 0.9
+    max_evaluations: Annotated[
+        int | None, Key(Integer(1, 10**9), "Budget of simulations for the search.")
+    ] = None
+    max_time: Annotated[
+        float | None, Key(Number(POSITIVE), "Budget of wall time for the search.", "seconds")
+    ] = None
+    start: Annotated[
+        dict[str, float] | None,
+        Key(NumbersByVariable(), "The design to start from.", absent="chosen by the search"),
+    ] = None
+    sobol_points: Annotated[
+        int, Key(Integer(16, 2**22), "Points that average the surrogate; a power of two.")
+    ] = 65536
+    assess_samples: Annotated[
+        int, Key(Integer(0, 10**6), "Fresh simulations that check the answer; 0 skips them.")
+    ] = 50
+    time_limit: Annotated[
+        float | None, Key(Number(POSITIVE), "A simulation that takes longer fails.", "seconds")
+    ] = None
+
+
+class Command(Table):
+    arguments: Annotated[
+        tuple[str, ...],
+        Key(ListOf(Text(verbatim=True)), "The program and its arguments; no shell is involved."),
+    ]
+    template: Annotated[
+        str | None,
+        Key(Text(), "File to fill in with the design, relative to the study.", absent="JSON"),
+    ] = None
+    input: Annotated[
+        str, Key(LocalFile(), "The file that gets the design, in the evaluation's folder.")
+    ] = "design.json"
+    output: Annotated[
+        str | None,
+        Key(LocalFile(), "The file in which it leaves the result.", absent="standard output"),
+    ] = None
+    goal: Annotated[
+        Literal["minimize", "maximize"],
+        Key(Choice("minimize", "maximize"), "Whether a low or a high result is better."),
+    ] = "minimize"
+    time_limit: Annotated[
+        float | None, Key(Number(POSITIVE), "A command that takes longer is ended.", "seconds")
+    ] = None
