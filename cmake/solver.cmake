@@ -53,8 +53,7 @@ foreach(isa IN LISTS instruction_sets)
 endforeach()
 
 file(GLOB core_sources CONFIGURE_DEPENDS
-  cpp/geometry/*.cpp cpp/discretization/*.cpp cpp/laws/*.cpp cpp/linalg/*.cpp cpp/solver/*.cpp
-  cpp/specimens/*.cpp)
+  cpp/geometry/*.cpp cpp/discretization/*.cpp cpp/laws/*.cpp cpp/linalg/*.cpp cpp/solver/*.cpp)
 list(FILTER core_sources EXCLUDE REGEX "/(background_mesh|basis|mesh_plan)\\.cpp$")
 add_library(delamx_core STATIC ${core_sources} cpp/kernels/kernels.cpp ${kernel_objects})
 # Sacado's headers need MPI's, which deal.II has located.

@@ -1,13 +1,14 @@
-// What the solver is given. The origin is at the pre-crack's tip, on the mid-plane.
+// What the solver is given. The origin is at the pre-crack's tip, on the crack plane.
 #pragma once
 
-#include <array>
+#include <algorithm>
 #include <optional>
 #include <vector>
 
 #include "geometry/ellipse.hpp"
 #include "laws/cohesive_law.hpp"
 #include "laws/elasticity.hpp"
+#include "supports.hpp"
 
 namespace delamx {
 
@@ -19,25 +20,64 @@ struct Filling {
 struct Inclusion {
   Ellipse shape;
   std::optional<Filling> filling;  // none for a void
-  int extra_levels = 0;            // refinements beyond those of the mid-plane
+  int extra_levels = 0;            // refinements beyond those of the planes
 };
 
-enum class SpecimenKind { free_dcb, clamped_dcb, enf, mmb };
-
-struct Specimen {
-  SpecimenKind kind;
-  double length, arm_thickness, precrack, lever;
+struct Layer {
+  Interval heights;
   Elasticity material;
-  CohesiveLaw interface;
-  bool precrack_contact;
 };
 
+// A stretch of a plane with a law of its own. Without one it is open, and has only contact.
+struct PlanePatch {
+  Interval span;
+  std::optional<CohesiveLaw> law;
+};
+
+// A height at which the beam can delaminate.
+struct Plane {
+  double y;
+  CohesiveLaw law;
+  std::vector<PlanePatch> patches{};  // from left to right
+
+  bool has_precrack() const { return y == 0; }
+};
+
+// The planes cut the beam into bands. Each band and each inclusion is a region, with a displacement
+// field of its own. The bands are numbered from the bottom, and the inclusions follow.
+struct Specimen {
+  double length, precrack;
+  std::vector<Layer> layers;  // from the bottom up
+  std::vector<Plane> planes;  // likewise
+  bool precrack_contact;
+  Supports supports;
+
+  Interval heights() const { return {layers.front().heights.begin, layers.back().heights.end}; }
+  int first_inclusion() const { return static_cast<int>(planes.size()) + 1; }
+
+  Interval band(int region) const {
+    return {region == 0 ? heights().begin : planes[region - 1].y,
+            region + 1 == first_inclusion() ? heights().end : planes[region].y};
+  }
+  int band_at(double y) const {
+    const auto below = [y](const Plane& plane) { return plane.y < y; };
+    return std::partition_point(planes.begin(), planes.end(), below) - planes.begin();
+  }
+  // On a boundary, the lower of the two.
+  int layer_at(double y) const {
+    const auto below = [y](const Layer& layer) { return layer.heights.end < y; };
+    return std::partition_point(layers.begin(), layers.end() - 1, below) - layers.begin();
+  }
+};
+
+// A coarse mesh, which is refined along the planes and round the inclusions.
 struct MeshSettings {
-  double size;                    // of the cells on the mid-plane, along the beam
-  int rows;                       // of coarse cells in each arm
-  int levels;                     // refinements from the coarse cells to those on the mid-plane
+  double size;                    // of the cells on the planes, along the beam
+  double height;                  // of those cells, roughly
+  std::vector<double> row_lines;  // the y of the coarse mesh lines, with the bottom and the top
+  int levels;                     // refinements from the coarse cells to those on the planes
   int degree;                     // 1 or 2
-  std::array<double, 2> shift{};  // of the background mesh, in cells on the mid-plane
+  double shift = 0;               // of the mesh along the beam, in cells on the planes
   int max_unknowns = 2'000'000;
 };
 
@@ -57,12 +97,11 @@ struct Model {
   SolverSettings solver;
 };
 
-// Each arm and each inclusion is a region, with a displacement field of its own.
-constexpr int lower_arm = 0, upper_arm = 1, first_inclusion = 2;
-
-inline const Elasticity& material_of(const Model& model, int region) {
-  return region < first_inclusion ? model.specimen.material
-                                  : model.inclusions[region - first_inclusion].filling->material;
+inline const Elasticity& material_at(const Model& model, int region, double y) {
+  const Specimen& specimen = model.specimen;
+  const int inclusion = region - specimen.first_inclusion();
+  return inclusion < 0 ? specimen.layers[specimen.layer_at(y)].material
+                       : model.inclusions[inclusion].filling->material;
 }
 
 }  // namespace delamx

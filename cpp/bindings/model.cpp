@@ -4,6 +4,58 @@
 
 namespace delamx {
 
+namespace {
+
+// Python gives plain tuples for the small records.
+using Pair = std::array<double, 2>;
+using Terms = std::vector<std::pair<int, double>>;
+
+Combination combination(const Terms& terms) {
+  Combination result;
+  for (const auto& [index, weight] : terms) result.push_back({index, weight});
+  return result;
+}
+
+void bind_supports(py::module_& m) {
+  py::class_<Box>(m, "Box").def(py::init<Point, Point>(), "low"_a, "high"_a);
+  py::class_<Tie>(m, "Tie").def(py::init([](const Box& face, int axis, const Terms& motion) {
+                                  return Tie{face, axis, combination(motion)};
+                                }),
+                                "face"_a, "axis"_a, "motion"_a);
+  py::class_<Mean>(m, "Mean").def(py::init<Box, int, double>(), "stretch"_a, "axis"_a, "weight"_a);
+  py::class_<Constraint>(m, "Constraint")
+      .def(py::init([](std::vector<Mean> means, const Terms& motion) {
+             return Constraint{std::move(means), combination(motion)};
+           }),
+           "means"_a, "motion"_a);
+  py::class_<Supports>(m, "Supports")
+      .def(py::init<std::vector<Tie>, std::vector<Constraint>, std::vector<Mean>, int>(), "ties"_a,
+           "constraints"_a, "dead_loads"_a, "added_unknowns"_a);
+}
+
+void bind_specimen(py::module_& m) {
+  py::class_<Layer>(m, "Layer")
+      .def(py::init([](double bottom, double top, const Elasticity& material) {
+             return Layer{{bottom, top}, material};
+           }),
+           "bottom"_a, "top"_a, "material"_a);
+  py::class_<Plane>(m, "Plane")
+      .def(py::init([](double y, const Law& law,
+                       const std::vector<std::pair<Pair, const Law*>>& patches) {
+             Plane plane{y, law.law};
+             for (const auto& [span, own] : patches)
+               plane.patches.push_back(
+                   {{span[0], span[1]}, own ? std::optional(own->law) : std::nullopt});
+             return plane;
+           }),
+           "y"_a, "law"_a, "patches"_a);
+  py::class_<Specimen>(m, "Specimen")
+      .def(py::init<double, double, std::vector<Layer>, std::vector<Plane>, bool, Supports>(),
+           "length"_a, "precrack"_a, "layers"_a, "planes"_a, "precrack_contact"_a, "supports"_a);
+}
+
+}  // namespace
+
 void bind_model(py::module_& m) {
   py::class_<Elasticity>(m, "Elasticity")
       .def(py::init<double, double, double, double, double, double>(), "c11"_a, "c12"_a, "c22"_a,
@@ -16,21 +68,11 @@ void bind_model(py::module_& m) {
              return inclusion;
            }),
            "center"_a, "radii"_a, "radians"_a, "material"_a, "interface"_a, "extra_levels"_a);
-  py::enum_<SpecimenKind>(m, "SpecimenKind")
-      .value("free_dcb", SpecimenKind::free_dcb)
-      .value("clamped_dcb", SpecimenKind::clamped_dcb)
-      .value("enf", SpecimenKind::enf)
-      .value("mmb", SpecimenKind::mmb);
-  py::class_<Specimen>(m, "Specimen")
-      .def(py::init([](SpecimenKind kind, double length, double arm, double precrack, double lever,
-                       const Elasticity& material, const Law& interface, bool contact) {
-             return Specimen{kind, length, arm, precrack, lever, material, interface.law, contact};
-           }),
-           "kind"_a, "length"_a, "arm_thickness"_a, "precrack"_a, "lever"_a, "material"_a,
-           "interface"_a, "precrack_contact"_a);
+  bind_supports(m);
+  bind_specimen(m);
   py::class_<MeshSettings>(m, "MeshSettings")
-      .def(py::init<double, int, int, int, Point, int>(), "size"_a, "rows"_a, "levels"_a,
-           "degree"_a, "shift"_a, "max_unknowns"_a);
+      .def(py::init<double, double, Vector, int, int, double, int>(), "size"_a, "height"_a,
+           "row_lines"_a, "levels"_a, "degree"_a, "shift"_a, "max_unknowns"_a);
   py::enum_<Method>(m, "Method").value("native", Method::native).value("ipopt", Method::ipopt);
   py::class_<SolverSettings>(m, "SolverSettings")
       .def(py::init<Method, double, int>(), "method"_a, "tolerance"_a, "max_iterations"_a);

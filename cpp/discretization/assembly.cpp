@@ -3,101 +3,57 @@
 #include <algorithm>
 
 #include "discretization/basis.hpp"
-#include "specimens/specimens.hpp"
+#include "discretization/boundary.hpp"
+#include "discretization/patch_elasticity.hpp"
 
 namespace delamx {
 
 namespace {
 
-// A cut patch also gets this share of its whole cell's stiffness, so that a sliver's shape
-// functions never have less. Unlike a ghost penalty it couples no new unknowns.
-constexpr double sliver_stiffness = 1e-9;
-
-constexpr int node_pairs = max_cell_nodes * max_cell_nodes;
-
-// Integrals of products of local slopes, by pair of nodes: xx, then xy, then yy.
-using SlopeProducts = std::array<double, 3 * node_pairs>;
-
-struct ReferenceCell {
-  std::array<SlopeProducts, cut_points * cut_points> at_point{};
-  SlopeProducts whole{};
-
-  explicit ReferenceCell(int degree) {
-    const GaussRule& rule = gauss_rule(cut_points);
-    for (std::size_t q = 0; q < at_point.size(); ++q) {
-      const int a = q % cut_points, b = q / cut_points;
-      const auto [x, y] = shape_slopes(degree, rule.points[a], rule.points[b]);
-      for (int pair = 0; pair < node_pairs; ++pair) {
-        const int i = pair / max_cell_nodes, j = pair % max_cell_nodes;
-        at_point[q][pair] = x[i] * x[j];
-        at_point[q][node_pairs + pair] = x[i] * y[j];
-        at_point[q][2 * node_pairs + pair] = y[i] * y[j];
-      }
-      for (std::size_t k = 0; k < whole.size(); ++k)
-        whole[k] += rule.weights[a] * rule.weights[b] * at_point[q][k];
-    }
+// Adds a weighted displacement along `axis` to the opening of a spring with this normal.
+void add_term(const EnrichedSpace& space, const Term& displacement, int axis, const Point& normal,
+              Combination& scratch, std::vector<OpeningTerm>& terms) {
+  const Point along{normal[1], -normal[0]};
+  scratch.clear();
+  space.expand(displacement.index, displacement.weight, scratch);
+  for (const auto [dof, weight] : scratch) {
+    auto term = std::find_if(terms.begin(), terms.end(),
+                             [dof = dof](const OpeningTerm& t) { return t.dof == dof; });
+    if (term == terms.end()) term = terms.insert(term, {dof, 0, 0});
+    term->normal += weight * normal[axis];
+    term->shear += weight * along[axis];
   }
-
-  SlopeProducts integrate(const Patch& patch) const {
-    if (patch.whole) return whole;
-    SlopeProducts sum;
-    for (std::size_t k = 0; k < sum.size(); ++k) sum[k] = sliver_stiffness * whole[k];
-    for (std::size_t q = 0; q < at_point.size(); ++q)
-      for (std::size_t k = 0; k < sum.size(); ++k) sum[k] += patch.weights[q] * at_point[q][k];
-    return sum;
-  }
-};
-
-using PatchMatrix = std::array<std::array<double, 2 * max_cell_nodes>, 2 * max_cell_nodes>;
-
-PatchMatrix patch_stiffness(int degree, const Box& box, const Patch& patch, const Elasticity& c) {
-  static const std::array<ReferenceCell, 2> reference{ReferenceCell(1), ReferenceCell(2)};
-  const SlopeProducts products = reference[degree - 1].integrate(patch);
-  const double aspect = box.extent(1) / box.extent(0);
-  PatchMatrix k;
-  for (int i = 0; i < max_cell_nodes; ++i)
-    for (int j = 0; j < max_cell_nodes; ++j) {
-      const int pair = i * max_cell_nodes + j;
-      const double xx = products[pair] * aspect, yy = products[2 * node_pairs + pair] / aspect;
-      const double xy = products[node_pairs + pair];
-      const double yx = products[node_pairs + j * max_cell_nodes + i];
-      k[2 * i][2 * j] = c.c11 * xx + c.c66 * yy;
-      k[2 * i][2 * j + 1] = c.c12 * xy + c.c66 * yx;
-      k[2 * i + 1][2 * j] = c.c12 * yx + c.c66 * xy;
-      k[2 * i + 1][2 * j + 1] = c.c22 * yy + c.c66 * xx;
-    }
-  return k;
 }
 
 std::vector<OpeningTerm> opening_of(const Spring& spring, const EnrichedSpace& space) {
   const BackgroundMesh& mesh = space.mesh();
-  const Point normal = spring.normal, along{normal[1], -normal[0]};
   std::vector<OpeningTerm> terms;
   terms.reserve(4 * mesh.nodes_per_cell());
-  Combination free;
+  Combination scratch;
   for (const auto& [side, sign] : {std::pair{spring.plus, 1}, std::pair{spring.minus, -1}}) {
     const NodalValues shape = shape_values(mesh.degree, mesh.cells[side.cell].box, spring.position);
     const Patch& patch = space.patch(side);
     for (int i = 0; i < mesh.nodes_per_cell(); ++i)
-      for (int axis : {0, 1}) {
-        if (shape[i] == 0) continue;
-        free.clear();
-        space.expand(patch.dofs[i] + axis, sign * shape[i], free);
-        for (const auto [dof, weight] : free) {
-          auto term = std::find_if(terms.begin(), terms.end(),
-                                   [dof = dof](const OpeningTerm& t) { return t.dof == dof; });
-          if (term == terms.end()) term = terms.insert(term, {dof, 0, 0});
-          term->normal += weight * normal[axis];
-          term->shear += weight * along[axis];
-        }
-      }
+      for (int axis : {0, 1})
+        if (shape[i] != 0)
+          add_term(space, {patch.dofs[i] + axis, sign * shape[i]}, axis, spring.normal, scratch,
+                   terms);
   }
+  return terms;
+}
+
+std::vector<OpeningTerm> motion_under(const Mean& load, const Point& direction,
+                                      const Specimen& specimen, const EnrichedSpace& space) {
+  std::vector<OpeningTerm> terms;
+  Combination scratch;
+  for (const Term& term : mean_displacement(specimen, space, {load.stretch, load.axis, 1}))
+    add_term(space, term, load.axis, direction, scratch, terms);
   return terms;
 }
 
 EnrichedSpace supported_space(const Model& model) {
   EnrichedSpace space(model);
-  support(model.specimen, space);
+  apply_supports(model.specimen, space);
   return space;
 }
 
@@ -108,7 +64,14 @@ Discretization::Discretization(const Model& given)
 
 Discretization::Discretization(const Model& given, EnrichedSpace supported)
     : model(given), space(std::move(supported)) {
-  for (const Spring& spring : space.springs()) opening_terms.push_back(opening_of(spring, space));
+  for (const Spring& spring : space.springs())
+    opening_terms.push_back(spring.is_dead_load() ? std::vector<OpeningTerm>()
+                                                  : opening_of(spring, space));
+  const std::vector<Mean>& loads = model.specimen.supports.dead_loads;
+  for (std::size_t i = 0; i < loads.size(); ++i) {
+    const int s = space.curves()[space.curves().size() - loads.size() + i].springs[0];
+    opening_terms[s] = motion_under(loads[i], space.springs()[s].normal, model.specimen, space);
+  }
 }
 
 int Discretization::unknown_count() const {
@@ -119,22 +82,14 @@ int Discretization::unknown_count() const {
 }
 
 Interface Discretization::make_interface() const {
-  const CohesiveLaw& mid_plane = model.specimen.interface;
-  const double contact = std::visit([](auto& law) { return law.contact_stiffness(); }, mid_plane);
-  std::vector<Curve> curves{{Contact{{}, contact}, {}, false}, {mid_plane, {}, false}};
-  for (const Inclusion& inclusion : model.inclusions)
-    curves.push_back({inclusion.filling ? inclusion.filling->interface : mid_plane, {}, true});
-
-  const std::vector<Spring>& springs = space.springs();
-  std::vector<int> in_order(springs.size());
   Vector lengths;
-  for (int s = 0; s < spring_count(); ++s) {
-    in_order[springs[s].order] = s;
-    lengths.push_back(springs[s].length);
-  }
-  for (int s : in_order)
-    curves[springs[s].precrack ? 0 : 2 + springs[s].inclusion].springs.push_back(s);
-  return Interface(curves, lengths);
+  for (const Spring& spring : space.springs()) lengths.push_back(spring.length);
+  return Interface(space.curves(), lengths);
+}
+
+double Discretization::modulus_beside(int spring) const {
+  const double y = space.springs()[spring].position[1], step = 1e-6 * model.mesh.size;
+  return std::min(material_at(model, 0, y - step).c22, material_at(model, 0, y + step).c22);
 }
 
 Element Discretization::stiffness(int cell) const {
@@ -164,14 +119,13 @@ Element Discretization::stiffness(int cell) const {
   element.matrix.reset(static_cast<int>(variables.size()), static_cast<int>(variables.size()));
   const int* start = starts.data();
   for (const Patch& patch : patches) {
-    const PatchMatrix k =
-        patch_stiffness(mesh.degree, mesh.cells[cell].box, patch, material_of(model, patch.region));
+    const PatchMatrix k = PatchElasticity(model, space, {cell, patch.region}).stiffness();
     for (int j = 0; j < size; ++j)
       for (int b = start[j]; b < start[j + 1]; ++b) {
         double* column = element.matrix.at(0, terms[b].index);
         for (int i = 0; i < size; ++i)
           for (int a = start[i]; a < start[i + 1]; ++a)
-            column[terms[a].index] += terms[a].weight * terms[b].weight * k[j][i];
+            column[terms[a].index] += terms[a].weight * terms[b].weight * k(i, j);
       }
     start += size;
   }

@@ -29,7 +29,7 @@ struct Discretization {
   int unknown_count() const;
   Interface make_interface() const;
   // The order of the stiffness with which the bulk resists a force on this spring.
-  double modulus_beside(int /*spring*/) const { return model.specimen.material.c22; }
+  double modulus_beside(int spring) const;
   // The cell's part of K.
   Element stiffness(int cell) const;
 

@@ -8,12 +8,6 @@
 
 namespace delamx {
 
-struct Term {
-  int index;
-  double weight;
-};
-using Combination = std::vector<Term>;
-
 constexpr int max_cell_nodes = 9;
 
 struct Cell {
@@ -35,7 +29,7 @@ struct BackgroundMesh {
   std::vector<int> cells_meeting(const Box& box) const;
 };
 
-// Refines along the bonded mid-plane and wherever an inclusion's boundary could lie at any angle,
+// Refines along the planes and wherever an inclusion's boundary could lie at any angle,
 // so that turning an inclusion does not change the mesh.
 BackgroundMesh make_background_mesh(const Model& model);
 

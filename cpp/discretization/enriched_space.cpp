@@ -17,15 +17,16 @@ constexpr double smallest_share = 1e-11;
 
 EnrichedSpace::EnrichedSpace(const Model& model)
     : mesh_(make_background_mesh(model)),
-      springs_(place_springs(model, mesh_)),
+      layout_(place_springs(model, mesh_)),
       inclusions_near_(mesh_.cells.size()),
       patches_(mesh_.cells.size()) {
   for (std::size_t i = 0; i < model.inclusions.size(); ++i)
     for (int c : mesh_.cells_meeting(model.inclusions[i].shape.bounds()))
       inclusions_near_[c].push_back(static_cast<int>(i));
   for (std::size_t c = 0; c < mesh_.cells.size(); ++c) cut_cell(static_cast<int>(c), model);
-  for (const Spring& spring : springs_) ensure_patch(spring.plus), ensure_patch(spring.minus);
+  for (const Spring& spring : springs()) ensure_patch(spring.plus), ensure_patch(spring.minus);
   number_dofs();
+  end_of_nodal_dofs_ = dof_count();
   if (dof_count() > model.mesh.max_unknowns) refuse_size(dof_count(), model.mesh.max_unknowns);
 }
 
@@ -39,19 +40,19 @@ void EnrichedSpace::cut_cell(int cell, const Model& model) {
   };
 
   std::vector<CutWeights> inside(near.size(), CutWeights{});
-  for (int arm : {lower_arm, upper_arm}) {
-    const double bottom = arm == upper_arm ? std::max(box.low[1], 0.0) : box.low[1];
-    const double top = arm == lower_arm ? std::min(box.high[1], 0.0) : box.high[1];
+  const Specimen& specimen = model.specimen;
+  for (int band = specimen.band_at(box.low[1]); band <= specimen.band_at(box.high[1]); ++band) {
+    const auto [bottom, top] = specimen.band(band).within(box.span(1));
     if (top <= bottom) continue;
     CutWeights matrix = strip_weights(box, bottom, top);
     for (std::size_t i = 0; i < near.size(); ++i) {
       const CutWeights part = ellipse_weights(box, bottom, top, model.inclusions[near[i]].shape);
       for (std::size_t q = 0; q < part.size(); ++q) matrix[q] -= part[q], inside[i][q] += part[q];
     }
-    add(arm, matrix);
+    add(band, matrix);
   }
   for (std::size_t i = 0; i < near.size(); ++i)
-    if (model.inclusions[near[i]].filling) add(first_inclusion + near[i], inside[i]);
+    if (model.inclusions[near[i]].filling) add(specimen.first_inclusion() + near[i], inside[i]);
 }
 
 void EnrichedSpace::ensure_patch(const Side& side) {
@@ -113,14 +114,15 @@ void EnrichedSpace::tie(int dof, const Combination& others) {
   follows_[dof] = others;
 }
 
-void EnrichedSpace::constrain(const Combination& zero, int spared) {
+void EnrichedSpace::constrain(const Combination& zero) {
   Combination expanded;
   for (const Term& term : zero) expand(term.index, term.weight, expanded);
   std::map<int, double> weights;
   for (const Term& term : expanded) weights[term.index] += term.weight;
   Term pivot{drive, 0};
   for (auto [dof, weight] : weights)
-    if (dof != drive && dof != spared && std::abs(weight) > std::abs(pivot.weight) * (1 + 1e-9))
+    if (dof != drive && dof < end_of_nodal_dofs_ &&
+        std::abs(weight) > std::abs(pivot.weight) * (1 + 1e-9))
       pivot = {dof, weight};
   if (pivot.index == drive) return;  // it holds already
   Combination others;

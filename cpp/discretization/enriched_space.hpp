@@ -27,7 +27,8 @@ class EnrichedSpace {
   explicit EnrichedSpace(const Model& model);
 
   const BackgroundMesh& mesh() const { return mesh_; }
-  const std::vector<Spring>& springs() const { return springs_; }
+  const std::vector<Spring>& springs() const { return layout_.springs; }
+  const std::vector<Curve>& curves() const { return layout_.curves; }
   const std::vector<Patch>& patches(int cell) const { return patches_[cell]; }
   const Patch& patch(const Side& side) const;
   // The inclusions and voids that may reach into the cell.
@@ -36,8 +37,8 @@ class EnrichedSpace {
   int dof_count() const { return static_cast<int>(follows_.size()); }
   int add_dof();
   // From now on the combination is zero: its weightiest free degree of freedom follows the rest.
-  // That is never the drive, nor `spared`.
-  void constrain(const Combination& zero, int spared = drive);
+  // That is always one of a node.
+  void constrain(const Combination& zero);
   // Makes a free degree of freedom follow a combination of others.
   void tie(int dof, const Combination& others);
   // Appends `weight` times the degree of freedom, in terms of free ones.
@@ -50,11 +51,12 @@ class EnrichedSpace {
   void number_dofs();
 
   BackgroundMesh mesh_;
-  std::vector<Spring> springs_;
+  SpringLayout layout_;
   std::vector<std::vector<int>> inclusions_near_;
   std::vector<std::vector<Patch>> patches_;
   std::vector<Combination> follows_;
   std::vector<bool> constrained_;
+  int end_of_nodal_dofs_;
 };
 
 }  // namespace delamx

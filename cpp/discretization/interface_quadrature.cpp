@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "discretization/basis.hpp"
 #include "geometry/arcs.hpp"
@@ -19,13 +20,18 @@ constexpr double fine_cell = 0.25;  // of the smaller radius
 constexpr double junction_piece = 0.1;
 constexpr double negligible = 1e-9;  // of a cell, or of a radian
 
-void add_ellipse(const Ellipse& shape, int inclusion, double cell_size, const BackgroundMesh& mesh,
-                 std::vector<Spring>& springs) {
+void add_ellipse(const Model& model, int inclusion, const BackgroundMesh& mesh,
+                 SpringLayout& layout) {
+  const Specimen& specimen = model.specimen;
+  const Inclusion& given = model.inclusions[inclusion];
+  const Ellipse& shape = given.shape;
+  const double cell_size = std::ldexp(model.mesh.size, -given.extra_levels);
+  const int curve = layout.add_curve(given.filling->interface, true);
   const std::vector<int> cells = mesh.cells_meeting(shape.bounds());
   std::vector<double> cuts, candidates;
   // A tilted inclusion hooks into an arm and presses on the very tip of its lip. Without points
   // close to that tip, the work of such designs is wrong by several percent on any usable mesh.
-  shape.add_crossings(1, 0, candidates);
+  for (const Plane& plane : specimen.planes) shape.add_crossings(1, plane.y, candidates);
   for (double junction : candidates) {
     const Point velocity = shape.velocity(junction);
     const double step =
@@ -50,7 +56,8 @@ void add_ellipse(const Ellipse& shape, int inclusion, double cell_size, const Ba
   const auto rule_for = [&](const Interval& piece) -> const GaussRule& {
     const Point velocity = shape.velocity(piece.at(0));
     const double cells = piece.length() * std::hypot(velocity[0], velocity[1]) / cell_size;
-    const bool at_junction = std::abs(shape.point(piece.at(0))[1]) < junction_piece * cell_size;
+    const double y = shape.point(piece.at(0))[1], near = junction_piece * cell_size;
+    const bool at_junction = specimen.band_at(y - near) != specimen.band_at(y + near);
     // The threshold falls with the cell size, so that the rate of convergence is kept.
     if (!at_junction && cells < one_point_piece * std::min(1.0, cell_size / radius))
       return gauss_rule(1);
@@ -65,96 +72,60 @@ void add_ellipse(const Ellipse& shape, int inclusion, double cell_size, const Ba
     };
     const int cell = *std::min_element(cells.begin(), cells.end(),
                                        [&](int a, int b) { return distance(a) < distance(b); });
-    const Side outside{cell, probe[1] > 0 ? upper_arm : lower_arm};
-    const Side inside{cell, first_inclusion + inclusion};
+    const Side outside{cell, specimen.band_at(probe[1])};
+    const Side inside{cell, specimen.first_inclusion() + inclusion};
     for_each_piece(arc, longest_arc, [&](const Interval& piece) {
       const GaussRule& rule = rule_for(piece);
       for (std::size_t q = 0; q < rule.points.size(); ++q) {
         const double t = piece.at(rule.points[q]);
         const Point velocity = shape.velocity(t);
         const double speed = std::hypot(velocity[0], velocity[1]);
-        springs.push_back({shape.point(t), Point{velocity[1] / speed, -velocity[0] / speed},
-                           0.5 * piece.length() * rule.weights[q] * speed, 0, outside, inside,
-                           inclusion, false});
+        layout.add(
+            {shape.point(t), Point{velocity[1] / speed, -velocity[0] / speed},
+             0.5 * piece.length() * rule.weights[q] * speed, 0, outside, inside, inclusion, -1},
+            curve);
       }
     });
   }
 }
 
-// Where inclusions interrupt the mid-plane, from left to right.
-std::vector<Interval> mid_plane_gaps(const Model& model) {
-  std::vector<Interval> gaps;
-  for (const Inclusion& inclusion : model.inclusions) {
-    std::vector<double> crossings;
-    inclusion.shape.add_crossings(1, 0, crossings);
-    if (crossings.empty()) continue;
-    const double a = inclusion.shape.point(crossings[0])[0];
-    const double b = inclusion.shape.point(crossings[1])[0];
-    gaps.push_back({std::min(a, b), std::max(a, b)});
-  }
-  std::sort(gaps.begin(), gaps.end(), [](auto& a, auto& b) { return a.begin < b.begin; });
-  return gaps;
+void add_dead_load(const Specimen& specimen, const Mean& load, const BackgroundMesh& mesh,
+                   SpringLayout& layout) {
+  const Point middle{load.stretch.center(0), load.stretch.center(1)};
+  const Side side{mesh.cells_meeting({middle, middle}).at(0), specimen.band_at(middle[1])};
+  Point direction{};
+  direction[load.axis] = std::copysign(1.0, load.weight);
+  layout.add({middle, direction, 1, 0, side, side, -1, -1},
+             layout.add_curve(DeadLoad{{}, std::abs(load.weight)}));
 }
 
-void add_mid_plane(const Model& model, const BackgroundMesh& mesh, std::vector<Spring>& springs) {
-  const double begin = model.specimen.precrack_contact ? mesh.bounds.low[0] : 0;
-  const std::vector<Interval> gaps = mid_plane_gaps(model);
-  std::vector<double> cuts{begin, 0};
-  for (const Interval& gap : gaps) cuts.insert(cuts.end(), {gap.begin, gap.end});
-  std::vector<int> above, below;
-  for (int c : mesh.cells_meeting({{begin, 0}, {mesh.bounds.high[0], 0}})) {
-    const Box& box = mesh.cells[c].box;
-    if (box.high[1] > 0) above.push_back(c);
-    if (box.low[1] < 0) below.push_back(c);
-    cuts.push_back(box.high[0]);
+void sort_by_column(const BackgroundMesh& mesh, SpringLayout& layout) {
+  const std::vector<Spring> springs = layout.springs;
+  std::vector<int> order(springs.size()), place(springs.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](int a, int b) {
+    return mesh.cells[springs[a].plus.cell].column < mesh.cells[springs[b].plus.cell].column;
+  });
+  for (std::size_t s = 0; s < order.size(); ++s) {
+    layout.springs[s] = springs[order[s]];
+    place[order[s]] = static_cast<int>(s);
   }
-  std::sort(cuts.begin(), cuts.end());
-  const auto right_edge = [&](int c) { return mesh.cells[c].box.high[0]; };
-  for (auto* cells : {&above, &below})
-    std::sort(cells->begin(), cells->end(),
-              [&](int a, int b) { return right_edge(a) < right_edge(b); });
-
-  const int bonded_points = points_per_cell(model.specimen.interface);
-  auto upper = above.begin(), lower = below.begin();
-  auto gap = gaps.begin();
-  double skipped = 0;
-  for (std::size_t i = 0; i + 1 < cuts.size(); ++i) {
-    const Interval piece{cuts[i], cuts[i + 1]};
-    if (piece.begin < begin || piece.length() < negligible * model.mesh.size) continue;
-    const double x = piece.at(0);
-    while (gap != gaps.end() && gap->end < x) ++gap;
-    if (gap != gaps.end() && gap->begin < x) {
-      if (x > 0) skipped += piece.length();
-      continue;
-    }
-    while (right_edge(*upper) < x) ++upper;
-    while (right_edge(*lower) < x) ++lower;
-    const GaussRule& rule = gauss_rule(x > 0 ? bonded_points : 2);
-    for (std::size_t q = 0; q < rule.points.size(); ++q) {
-      const double length = 0.5 * piece.length() * rule.weights[q];
-      springs.push_back({Point{piece.at(rule.points[q]), 0}, Point{0, 1}, length,
-                         x > 0 ? length + skipped : 0, Side{*upper, upper_arm},
-                         Side{*lower, lower_arm}, -1, x < 0});
-      skipped = 0;
-    }
-  }
+  for (Curve& curve : layout.curves)
+    for (int& s : curve.springs) s = place[s];
 }
 
 }  // namespace
 
-std::vector<Spring> place_springs(const Model& model, const BackgroundMesh& mesh) {
-  std::vector<Spring> springs;
-  add_mid_plane(model, mesh, springs);
+SpringLayout place_springs(const Model& model, const BackgroundMesh& mesh) {
+  const Specimen& specimen = model.specimen;
+  SpringLayout layout;
+  for (std::size_t plane = 0; plane < specimen.planes.size(); ++plane)
+    add_plane_springs(model, static_cast<int>(plane), mesh, layout);
   for (std::size_t i = 0; i < model.inclusions.size(); ++i)
-    if (model.inclusions[i].filling)
-      add_ellipse(model.inclusions[i].shape, static_cast<int>(i),
-                  std::ldexp(model.mesh.size, -model.inclusions[i].extra_levels), mesh, springs);
-  for (std::size_t s = 0; s < springs.size(); ++s) springs[s].order = static_cast<int>(s);
-  // Any range of columns then owns a range of springs.
-  std::stable_sort(springs.begin(), springs.end(), [&](const Spring& a, const Spring& b) {
-    return mesh.cells[a.plus.cell].column < mesh.cells[b.plus.cell].column;
-  });
-  return springs;
+    if (model.inclusions[i].filling) add_ellipse(model, static_cast<int>(i), mesh, layout);
+  for (const Mean& load : specimen.supports.dead_loads) add_dead_load(specimen, load, mesh, layout);
+  sort_by_column(mesh, layout);
+  return layout;
 }
 
 }  // namespace delamx

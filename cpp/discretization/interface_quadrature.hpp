@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "discretization/background_mesh.hpp"
+#include "laws/interface.hpp"
 
 namespace delamx {
 
@@ -15,15 +16,34 @@ struct Side {
 struct Spring {
   Point position, normal;  // the normal points from `minus` to `plus`
   double length;
-  // What its breaking adds to the crack's length. The mid-plane stops at inclusions, and each
-  // gap counts with the spring that follows it.
+  // What its breaking adds to the length of the crack on the crack plane. A gap at an inclusion
+  // counts with the spring that follows it, and an open patch with the one before it.
   double advance;
   Side plus, minus;
-  int inclusion;  // -1 on the mid-plane
-  bool precrack;
-  int order = 0;  // rises along each interface
+  int inclusion, plane;  // what it lies on; the other is -1
+
+  // A dead load acts as a spring too, whose opening is the motion along its force.
+  bool is_dead_load() const { return inclusion < 0 && plane < 0; }
 };
 
-std::vector<Spring> place_springs(const Model& model, const BackgroundMesh& mesh);
+struct SpringLayout {
+  std::vector<Spring> springs;  // sorted by column, so that a range of columns owns a range of them
+  std::vector<Curve> curves;    // ends with one for each dead load
+
+  void add(const Spring& spring, int curve) {
+    curves[curve].springs.push_back(static_cast<int>(springs.size()));
+    springs.push_back(spring);
+  }
+  int add_curve(const CohesiveLaw& law, bool closed = false) {
+    curves.push_back({law, {}, closed});
+    return static_cast<int>(curves.size()) - 1;
+  }
+};
+
+SpringLayout place_springs(const Model& model, const BackgroundMesh& mesh);
+
+// The part of that for one plane.
+void add_plane_springs(const Model& model, int plane, const BackgroundMesh& mesh,
+                       SpringLayout& layout);
 
 }  // namespace delamx

@@ -22,7 +22,7 @@ void append_lines(std::vector<double>& lines, double end, int cells) {
 // Counts only cells that are certain to exist: the coarse ones and one layer on the interfaces.
 double fewest_unknowns(const Model& model, double columns) {
   const MeshSettings& mesh = model.mesh;
-  double cells = 2.0 * mesh.rows * columns;
+  double cells = (mesh.row_lines.size() - 1) * columns;
   if (mesh.levels > 0) cells += 4 * (model.specimen.length - model.specimen.precrack) / mesh.size;
   for (const Inclusion& inclusion : model.inclusions) {
     const auto [a, b] = inclusion.shape.radii();
@@ -45,27 +45,25 @@ void refuse_size(double unknowns, int limit) {
 MeshPlan::MeshPlan(const Model& model) : levels_(model.mesh.levels) {
   const Specimen& specimen = model.specimen;
   const MeshSettings& mesh = model.mesh;
-  const double bonded = specimen.length - specimen.precrack, arm = specimen.arm_thickness;
+  const double bonded = specimen.length - specimen.precrack;
   const double coarse = std::ldexp(mesh.size, levels_);
   const double behind = std::ceil(specimen.precrack / coarse * (1 - tie));
   const double ahead = std::ceil(bonded / coarse * (1 - tie));
   const double unknowns = fewest_unknowns(model, behind + ahead);
   if (!(unknowns <= mesh.max_unknowns)) refuse_size(unknowns, mesh.max_unknowns);
 
-  lines_ = {{{-specimen.precrack}, {-arm}}};
-  if (behind > 0) append_lines(lines_[0], 0, static_cast<int>(behind));
-  append_lines(lines_[0], bonded, static_cast<int>(ahead));
-  append_lines(lines_[1], 0, mesh.rows);
-  append_lines(lines_[1], arm, mesh.rows);
-  const Point fine{std::ldexp(bonded / ahead, -levels_), std::ldexp(arm / mesh.rows, -levels_)};
-  for (int axis : {0, 1}) {
-    std::vector<double>& line = lines_[axis];
-    // The cell at the boundary is never squeezed flat.
-    const double shift = std::clamp(mesh.shift[axis] * fine[axis], -0.75 * (line[1] - line[0]),
-                                    0.75 * (line.back() - line[line.size() - 2]));
-    for (std::size_t i = 1; i + 1 < line.size(); ++i) line[i] += shift;
-  }
-  ligament_ = {{-1.01 * fine[0], -1.01 * fine[1]}, {bonded, 1.01 * fine[1]}};
+  lines_ = {{{-specimen.precrack}, mesh.row_lines}};
+  std::vector<double>& x = lines_[0];
+  if (behind > 0) append_lines(x, 0, static_cast<int>(behind));
+  append_lines(x, bonded, static_cast<int>(ahead));
+  const double fine = std::ldexp(bonded / ahead, -levels_), reach = 1.01 * mesh.height;
+  // The cell at the boundary is never squeezed flat.
+  const double shift =
+      std::clamp(mesh.shift * fine, -0.75 * (x[1] - x[0]), 0.75 * (x.back() - x[x.size() - 2]));
+  for (std::size_t i = 1; i + 1 < x.size(); ++i) x[i] += shift;
+  for (const Plane& plane : specimen.planes)
+    ligaments_.push_back({{plane.has_precrack() ? -1.01 * fine : x.front(), plane.y - reach},
+                          {bonded, plane.y + reach}});
 
   rings_.resize(lines_[0].size() - 1);
   for (const Inclusion& inclusion : model.inclusions) {
@@ -91,7 +89,8 @@ double MeshPlan::position(int axis, double index) const {
 }
 
 bool MeshPlan::should_refine(const Box& box, int column, int level) const {
-  if (level < levels_ && box.overlaps(ligament_)) return true;
+  for (const Box& ligament : ligaments_)
+    if (level < levels_ && box.overlaps(ligament)) return true;
   return std::any_of(rings_[column].begin(), rings_[column].end(), [&](const Ring& ring) {
     double nearest = 0, farthest = 0;
     for (int axis : {0, 1}) {

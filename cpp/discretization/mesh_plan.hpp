@@ -28,7 +28,7 @@ class MeshPlan {
   void add_ring(const Ring& ring);
 
   std::array<std::vector<double>, 2> lines_;
-  Box ligament_;
+  std::vector<Box> ligaments_;  // a band round the bonded part of each plane
   int levels_;
   std::vector<std::vector<Ring>> rings_;  // by column
 };

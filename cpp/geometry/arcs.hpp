@@ -8,15 +8,6 @@
 
 namespace delamx {
 
-struct Interval {
-  double begin, end;
-
-  double length() const { return end - begin; }
-  double at(double local) const { return begin + 0.5 * (local + 1) * length(); }  // -1 to 1
-  // Off-centre, since a symmetric arc may touch a line at its very middle.
-  double probe() const { return begin + 0.382 * length(); }
-};
-
 // Cuts the closed curve at the given parameters. Arcs may run past 2 pi.
 inline std::vector<Interval> arcs_between(std::vector<double> cuts) {
   if (cuts.empty()) cuts.push_back(0);

@@ -52,4 +52,13 @@ void Ellipse::add_crossings(int axis, double value, std::vector<double>& paramet
     parameters.push_back(t < 0 ? t + 2 * pi : t);
 }
 
+std::optional<Interval> Ellipse::chord(double y) const {
+  const double rise = (y - center_[1]) / reach_[1];
+  if (std::abs(rise) >= 1) return std::nullopt;
+  const double middle =
+      center_[0] + rise * (first_[0] * first_[1] + second_[0] * second_[1]) / reach_[1];
+  const double half = radii_[0] * radii_[1] / reach_[1] * std::sqrt((1 - rise) * (1 + rise));
+  return Interval{middle - half, middle + half};
+}
+
 }  // namespace delamx

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "geometry/box.hpp"
@@ -24,6 +25,8 @@ class Ellipse {
   Point velocity(double t) const;
   // Appends the two parameters at which coordinate `axis` passes `value`, if it does.
   void add_crossings(int axis, double value, std::vector<double>& parameters) const;
+  // The x between which the line at this height is inside, if anywhere.
+  std::optional<Interval> chord(double y) const;
 
  private:
   Point center_;

@@ -13,6 +13,9 @@ struct Elasticity {
   std::array<double, 4> stress(double xx, double yy, double shear) const {
     return {c11 * xx + c12 * yy, c12 * xx + c22 * yy, c66 * shear, c31 * xx + c32 * yy};
   }
+  bool operator==(const Elasticity& other) const {
+    return c11 == other.c11 && c12 == other.c12 && c22 == other.c22 && c66 == other.c66;
+  }
 };
 
 }  // namespace delamx

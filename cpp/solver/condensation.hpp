@@ -29,8 +29,4 @@ struct CondensedBulk {
 
 CondensedBulk condense(const Discretization& problem, const std::vector<Tangent>& springs);
 
-// The displacements, by degree of freedom, under the given drive and closing forces.
-Vector solve_bulk(const Discretization& problem, const std::vector<Tangent>& springs,
-                  const Vector& closing, double drive);
-
 }  // namespace delamx

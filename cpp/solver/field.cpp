@@ -1,11 +1,12 @@
 #include "solver/field.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
+#include <optional>
 
 #include "discretization/basis.hpp"
-#include "solver/condensation.hpp"
-#include "solver/preconditioner.hpp"
+#include "discretization/patch_elasticity.hpp"
 
 namespace delamx {
 
@@ -34,32 +35,33 @@ Polygon clip(const Polygon& polygon, LevelSet level_set) {
 
 Polygon clip_to_region(Polygon polygon, const Discretization& problem, const Side& side) {
   const std::vector<Inclusion>& inclusions = problem.model.inclusions;
-  if (side.region >= first_inclusion)
-    return clip(polygon, [&](const Point& p) {
-      return inclusions[side.region - first_inclusion].shape.level_set(p);
-    });
+  if (const int own = side.region - problem.model.specimen.first_inclusion(); own >= 0)
+    return clip(polygon, [&](const Point& p) { return inclusions[own].shape.level_set(p); });
   for (int i : problem.space.inclusions_near(side.cell))
     polygon = clip(polygon, [&](const Point& p) { return -inclusions[i].shape.level_set(p); });
   return polygon;
 }
 
-void add_patch(const Discretization& problem, const Side& side, bool whole, PlotMesh& mesh) {
-  Box box = problem.space.mesh().cells[side.cell].box;
-  if (side.region == upper_arm) box.low[1] = std::max(box.low[1], 0.0);
-  if (side.region == lower_arm) box.high[1] = std::min(box.high[1], 0.0);
-  const int parts = (whole ? 1 : 2) * problem.space.mesh().degree;
+// The part of a patch between two heights, which lie within one layer.
+void add_part(const Discretization& problem, const Side& side, int layer, const Interval& heights,
+              PlotMesh& mesh) {
+  const Box& box = problem.space.mesh().cells[side.cell].box;
+  const bool whole =
+      problem.space.patch(side).whole || problem.space.inclusions_near(side.cell).empty();
+  const int columns = (whole ? 1 : 2) * problem.space.mesh().degree;
+  const int rows = static_cast<int>(std::ceil(columns * heights.length() / box.extent(1) - 1e-6));
   const auto corner = [&](int i, int j) {
-    return Point{(box.low[0] * (parts - i) + box.high[0] * i) / parts,
-                 (box.low[1] * (parts - j) + box.high[1] * j) / parts};
+    return Point{(box.low[0] * (columns - i) + box.high[0] * i) / columns,
+                 (heights.begin * (rows - j) + heights.end * j) / rows};
   };
   std::map<Point, int> known;
   const auto index = [&](const Point& p) {
-    const auto [entry, added] = known.emplace(p, static_cast<int>(mesh.points.size()));
-    if (added) mesh.points.push_back(p), mesh.sides.push_back(side);
+    const auto [entry, added] = known.emplace(p, static_cast<int>(mesh.places.size()));
+    if (added) mesh.places.push_back({p, side, layer});
     return entry->second;
   };
-  for (int j = 0; j < parts; ++j)
-    for (int i = 0; i < parts; ++i)
+  for (int j = 0; j < rows; ++j)
+    for (int i = 0; i < columns; ++i)
       for (Polygon polygon : {Polygon{corner(i, j), corner(i + 1, j), corner(i + 1, j + 1)},
                               Polygon{corner(i, j), corner(i + 1, j + 1), corner(i, j + 1)}}) {
         if (!whole) polygon = clip_to_region(polygon, problem, side);
@@ -72,40 +74,47 @@ void add_patch(const Discretization& problem, const Side& side, bool whole, Plot
 
 }  // namespace
 
-Vector displacements(const Discretization& problem, const BulkState& state) {
-  const std::vector<Tangent> rest = tangents_at_rest(problem.make_interface());
-  Vector closing(state.opening.size());
-  closing_forces(rest, state, closing);
-  return solve_bulk(problem, rest, closing, state.drive);
-}
-
-Sample sample(const Discretization& problem, const Vector& u, const Side& side, const Point& p) {
+std::vector<Sample> sample(const Discretization& problem, const Vector& displacements,
+                           const std::vector<Place>& places) {
+  const Model& model = problem.model;
   const BackgroundMesh& mesh = problem.space.mesh();
-  const Box& box = mesh.cells[side.cell].box;
-  const Patch& patch = problem.space.patch(side);
-  const NodalValues shape = shape_values(mesh.degree, box, p);
-  const auto slopes = shape_slopes(mesh.degree, box.local(p, 0), box.local(p, 1));
-  Point displacement{};
-  double gradient[2][2] = {};
-  for (int i = 0; i < mesh.nodes_per_cell(); ++i)
-    for (int component : {0, 1}) {
-      const double value = u[patch.dofs[i] + component];
-      displacement[component] += shape[i] * value;
-      for (int axis : {0, 1})
-        gradient[component][axis] += 2 / box.extent(axis) * slopes[axis][i] * value;
+  std::vector<Sample> samples;
+  const Patch* patch = nullptr;
+  std::optional<PatchElasticity> elasticity;
+  PatchVector u;
+  for (const auto& [p, side, layer] : places) {
+    if (patch != &problem.space.patch(side)) {
+      patch = &problem.space.patch(side);
+      elasticity.emplace(model, problem.space, side);
+      u = gather(*patch, mesh.nodes_per_cell(), displacements);
     }
-  return {displacement,
-          material_of(problem.model, side.region)
-              .stress(gradient[0][0], gradient[1][1], gradient[0][1] + gradient[1][0])};
+    const NodalValues shape = shape_values(mesh.degree, mesh.cells[side.cell].box, p);
+    Point displacement{};
+    for (int i = 0; i < max_patch_dofs; ++i) displacement[i % 2] += shape[i / 2] * u[i];
+    const Elasticity& material =
+        layer < 0 ? material_at(model, side.region, p[1]) : model.specimen.layers[layer].material;
+    const Eigen::Vector3d strain = elasticity->strains(p, material) * u;
+    samples.push_back({displacement, material.stress(strain[0], strain[1], strain[2])});
+  }
+  return samples;
 }
 
 PlotMesh make_plot_mesh(const Discretization& problem) {
+  const Specimen& specimen = problem.model.specimen;
   PlotMesh mesh;
   for (int c = 0; c < static_cast<int>(problem.space.mesh().cells.size()); ++c)
-    for (const Patch& patch : problem.space.patches(c))
+    for (const Patch& patch : problem.space.patches(c)) {
       // The stress in a sliver is not resolved, and the sliver is too thin to see.
-      if (area_share(patch.weights) > 1e-4)
-        add_patch(problem, {c, patch.region}, patch.whole, mesh);
+      if (area_share(patch.weights) <= 1e-4) continue;
+      const Interval heights = problem.space.mesh().cells[c].box.span(1);
+      const auto add = [&](int layer, const Interval& part) {
+        add_part(problem, {c, patch.region}, layer, part, mesh);
+      };
+      if (patch.region >= specimen.first_inclusion())
+        add(-1, heights);
+      else
+        for_each_layer(specimen, specimen.band(patch.region).within(heights), add);
+    }
   return mesh;
 }
 

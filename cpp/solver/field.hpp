@@ -1,29 +1,32 @@
-// Displacements and stresses on triangles that follow the interfaces, for plotting.
+// Displacements and stresses on triangles that follow the interfaces and the layers, for plotting.
 #pragma once
 
 #include <array>
 #include <vector>
 
 #include "discretization/assembly.hpp"
-#include "solver/bulk_state.hpp"
 
 namespace delamx {
 
-// The displacement of every degree of freedom in this state.
-Vector displacements(const Discretization& problem, const BulkState& state);
+// A point, in the given layer unless its region is an inclusion.
+struct Place {
+  Point position;
+  Side side;
+  int layer;
+};
 
 struct Sample {
   Point displacement;
   std::array<double, 4> stress;  // xx, yy, xy, zz
 };
 
-Sample sample(const Discretization& problem, const Vector& displacements, const Side& side,
-              const Point& position);
+// Quickest with the places of each patch in a row.
+std::vector<Sample> sample(const Discretization& problem, const Vector& displacements,
+                           const std::vector<Place>& places);
 
-// No point is shared between cells or regions.
+// No point is shared between cells, regions or layers.
 struct PlotMesh {
-  std::vector<Point> points;
-  std::vector<Side> sides;  // by point
+  std::vector<Place> places;
   std::vector<std::array<int, 3>> triangles;
 };
 

@@ -24,33 +24,55 @@ class Inclusion:
         extra_levels: int,
     ) -> None: ...
 
-class SpecimenKind:
-    free_dcb: ClassVar[SpecimenKind]
-    clamped_dcb: ClassVar[SpecimenKind]
-    enf: ClassVar[SpecimenKind]
-    mmb: ClassVar[SpecimenKind]
+class Box:
+    def __init__(self, low: tuple[float, float], high: tuple[float, float]) -> None: ...
+
+class Tie:
+    def __init__(self, face: Box, axis: int, motion: Sequence[tuple[int, float]]) -> None: ...
+
+class Mean:
+    def __init__(self, stretch: Box, axis: int, weight: float) -> None: ...
+
+class Constraint:
+    def __init__(self, means: Sequence[Mean], motion: Sequence[tuple[int, float]]) -> None: ...
+
+class Supports:
+    def __init__(
+        self,
+        ties: Sequence[Tie],
+        constraints: Sequence[Constraint],
+        dead_loads: Sequence[Mean],
+        added_unknowns: int,
+    ) -> None: ...
+
+class Layer:
+    def __init__(self, bottom: float, top: float, material: Elasticity) -> None: ...
+
+class Plane:
+    def __init__(
+        self, y: float, law: Law, patches: Sequence[tuple[tuple[float, float], Law | None]]
+    ) -> None: ...
 
 class Specimen:
     def __init__(
         self,
-        kind: SpecimenKind,
         length: float,
-        arm_thickness: float,
         precrack: float,
-        lever: float,
-        material: Elasticity,
-        interface: Law,
+        layers: Sequence[Layer],
+        planes: Sequence[Plane],
         precrack_contact: bool,
+        supports: Supports,
     ) -> None: ...
 
 class MeshSettings:
     def __init__(
         self,
         size: float,
-        rows: int,
+        height: float,
+        row_lines: Sequence[float],
         levels: int,
         degree: int,
-        shift: tuple[float, float],
+        shift: float,
         max_unknowns: int,
     ) -> None: ...
 
@@ -76,8 +98,11 @@ class Discretization:
     def spring_count(self) -> int: ...
     def springs(self) -> NDArray[np.float64]: ...
     def solve(self, **options: Any) -> dict[str, Any]: ...
-    def field(
-        self, drive: float, opening: Sequence[float], force: Sequence[float]
-    ) -> dict[str, Any]: ...
+
+    class Fields:
+        def __init__(self, problem: Discretization) -> None: ...
+        def at(
+            self, drive: float, opening: Sequence[float], force: Sequence[float]
+        ) -> dict[str, Any]: ...
 
 def kernels() -> str: ...

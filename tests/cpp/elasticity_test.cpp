@@ -5,8 +5,9 @@
 #include <cmath>
 #include <functional>
 
+#include "discretization/patch_elasticity.hpp"
 #include "models.hpp"
-#include "solver/condensation.hpp"
+#include "solver/bulk_solver.hpp"
 #include "solver/field.hpp"
 
 namespace delamx {
@@ -16,10 +17,10 @@ using Solution = std::function<Sample(const Point&)>;
 const Elasticity matrix = plane_strain(200, 0.3);
 
 Model square(int degree, int rows, Point shift) {
-  return {{SpecimenKind::free_dcb, 2, 1, 0, 0, matrix, paper_law, false},
+  return {{2, 0, {{{-1, 1}, matrix}}, {{0, paper_law}}, false, {}},
           {},
           {0},
-          {0.5 / rows, rows, 1, degree, shift},
+          even_mesh(0.5 / rows, 1, rows, 1, degree, shift),
           {}};
 }
 
@@ -39,7 +40,7 @@ Discretization with_boundary(const Model& model, const Solution& exact) {
   return {model, std::move(space)};
 }
 
-// The relative root-mean-square error of the displacement. The mid-plane is loaded by the exact
+// The relative root-mean-square error of the displacement. Each plane is loaded by the exact
 // traction, so that its springs stay shut. So is an inclusion, if `loaded`.
 double error(const Model& model, const Solution& exact, double stiffness, bool loaded) {
   const Discretization problem = with_boundary(model, exact);
@@ -54,16 +55,16 @@ double error(const Model& model, const Solution& exact, double stiffness, bool l
     closing.push_back(length * (traction[0] * nx + traction[1] * ny));
     closing.push_back(length * (traction[0] * ny - traction[1] * nx));
   }
-  const Vector u = solve_bulk(problem, springs, closing, 1);
+  const Vector u = BulkSolver(problem, springs).solve(closing, 1);
 
   double wrong = 0, total = 0;
   for (double x = 0.013; x < 2; x += 0.0371)
     for (double y = -0.987; y < 1; y += 0.0413) {
       Side side{problem.space.mesh().cells_meeting({{x, y}, {x, y}}).at(0),
-                y > 0 ? upper_arm : lower_arm};
+                model.specimen.band_at(y)};
       for (const Inclusion& inclusion : model.inclusions)
-        if (inclusion.shape.level_set({x, y}) < 0) side.region = first_inclusion;
-      const Point found = sample(problem, u, side, {x, y}).displacement;
+        if (inclusion.shape.level_set({x, y}) < 0) side.region = model.specimen.first_inclusion();
+      const Point found = sample(problem, u, {{{x, y}, side, 0}})[0].displacement;
       const Point right = exact({x, y}).displacement;
       for (int axis : {0, 1})
         wrong += std::pow(found[axis] - right[axis], 2), total += right[axis] * right[axis];
@@ -91,6 +92,68 @@ TEST(PatchTest, IsExactAcrossAStraightCutAndHangingNodes) {
                 0);
       EXPECT_LT(error(model, polynomial(degree - 1), 200, true), 1e-8) << degree << " " << shift;
     }
+}
+
+TEST(PatchTest, IsExactAcrossPlanesWhereverTheyCutTheCells) {
+  for (double gap : {1e-13, 1e-7, 1e-3, 0.04}) {
+    Model model = square(2, 4, {0.2, 0});
+    model.specimen.planes = {
+        {-0.5 - gap, paper_law}, {0, paper_law}, {0.03, paper_law}, {0.375 + gap, paper_law}};
+    EXPECT_LT(error(model, polynomial(1), 200, true), 1e-8) << gap;
+  }
+}
+
+// Uniform stretch, peel and shear of layers that the mesh ignores. The energy is then that of the
+// layers in parallel for the first, and in series for the other two.
+TEST(LayeredPatch, HoldsTheExactEnergyAndStressOfAUniformLoad) {
+  const Box cell{{0, 0}, {0.7, 1}};
+  const std::vector<Layer> layers{{{0, 0.31}, plane_strain(200, 0.3)},
+                                  {{0.31, 0.32}, plane_strain(2, 0.45)},
+                                  {{0.32, 1}, {900, 20, 70, 35}}};
+  const double stretch = 0.3, peel = 11, shear = 7;
+  for (int degree : {1, 2}) {
+    std::vector<LayeredPatch::Part> parts;
+    double energy = 0;
+    Point top{}, mean{};  // of the displacement along the left edge
+    for (const auto& [heights, c] : layers) {
+      parts.push_back({c, strip_weights(cell, heights.begin, heights.end)});
+      const Point slope{shear / c.c66, (peel - c.c12 * stretch) / c.c22};
+      const double t = heights.length(), xx = c.stress(stretch, slope[1], 0)[0];
+      energy += 0.5 * 0.7 * t * (xx * stretch + peel * slope[1] + shear * slope[0]);
+      for (int axis : {0, 1})
+        mean[axis] += t * (top[axis] + 0.5 * t * slope[axis]), top[axis] += t * slope[axis];
+    }
+    PatchVector u = PatchVector::Zero();
+    for (int j = 0; j <= degree; ++j)
+      for (int i = 0; i <= degree; ++i)
+        for (int axis : {0, 1})  // the middle node gives the right mean by Simpson's rule
+          u[2 * (j * (degree + 1) + i) + axis] =
+              (j == 0        ? 0
+               : j == degree ? top[axis]
+                             : (6 * mean[axis] - top[axis]) / 4) +
+              (axis == 0 ? stretch * 0.7 * i / degree : 0);
+    const LayeredPatch patch(degree, cell, parts);
+    EXPECT_NEAR(0.5 * u.dot(patch.stiffness() * u) / energy, 1, 1e-11);
+    for (const auto& [heights, c] : layers) {
+      const Eigen::Vector3d strain = patch.strains(0.2, 2 * heights.at(0) - 1, c) * u;
+      EXPECT_NEAR(c.stress(strain[0], strain[1], strain[2])[1], peel, 1e-9);
+      EXPECT_NEAR(c.stress(strain[0], strain[1], strain[2])[2], shear, 1e-9);
+    }
+  }
+}
+
+TEST(LayeredPatch, IsTheUsualElementForEqualLayers) {
+  for (int degree : {1, 2}) {
+    const Model model = square(degree, 4, {});
+    const EnrichedSpace space(model);
+    const Box& cell = space.mesh().cells[0].box;
+    const Interval y = cell.span(1);
+    const LayeredPatch split(degree, cell,
+                             {{matrix, strip_weights(cell, y.begin, y.probe())},
+                              {matrix, strip_weights(cell, y.probe(), y.end)}});
+    const PatchMatrix usual = PatchElasticity(model, space, {0, lower_arm}).stiffness();
+    EXPECT_LT((split.stiffness() - usual).norm(), 1e-13 * usual.norm());
+  }
 }
 
 // No rule is exact on a curve, so the error is that of the springs' quadrature.
@@ -129,7 +192,7 @@ void expect_optimal_rate(bool bonded) {
       model.inclusions = {
           {{circle_center, {circle_radius, circle_radius}, 0}, Filling{hard, paper_law}}};
       // The refined band narrows with the cells, which would hide the rate.
-      model.mesh = {0.5 / rows, 2 * rows, 0, degree, {0.2, 0.37}};
+      model.mesh = even_mesh(0.5 / rows, 1, 2 * rows, 0, degree, {0.2, 0.37});
       // A bond is a penalty whose error falls as fast as that of the elements.
       const double stiffness = bonded ? 2000 * std::pow(rows, degree + 1) : 500;
       return error(model, circular_inclusion(bonded ? 0 : 1 / stiffness), stiffness, false);

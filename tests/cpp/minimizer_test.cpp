@@ -5,7 +5,7 @@
 
 #include "errors.hpp"
 #include "models.hpp"
-#include "solver/field.hpp"
+#include "solver/bulk_solver.hpp"
 #include "solver/load_history.hpp"
 #include "solver/sparse_energy.hpp"
 
@@ -25,10 +25,11 @@ TEST(NativeMinimizer, EndsEachStepInAMinimumOfTheFullProblem) {
   const Interface interface = problem.make_interface();
   SparseEnergy energy(problem, interface);
   Eigen::SimplicialLLT<SparseEnergy::Sparse> cholesky;
+  BulkSolver bulk(problem);
   const LoadHistory history = solve_load_history(problem, true);
   for (std::size_t i = 1; i < history.steps.size(); ++i) {
     const Step& step = history.steps[i];
-    const Vector all = displacements(problem, step.bulk);
+    const Vector& all = bulk.displacements(step.bulk);
     Eigen::VectorXd u(energy.unknowns() + 1);
     for (int dof = 0; dof < problem.space.dof_count(); ++dof)
       if (energy.position(dof) >= 0) u[energy.position(dof)] = all[dof];
@@ -62,14 +63,27 @@ TEST(LoadHistory, EndsWhenTheCheckpointThrows) {
   EXPECT_EQ(calls, 10);
 }
 
+// Pulled open, bent in three points, and both at once through a lever.
+std::vector<Supports> three_ways_to_load() {
+  const Constraint steady{{{far_end, 0, 1}}, {}};
+  const Mean nose{{{1.35, 1.3}, {2.65, 1.3}}, 1, -1};
+  const Tie near_roller{lower_grip, 1, {}}, far_roller{far_end, 1, {}};
+  return {plain_beam().specimen.supports,
+          {{near_roller, far_roller}, {steady, {{nose}, {{0, -1}}}}},
+          {{near_roller, far_roller, {upper_grip, 1, {{1, 1}}}},
+           {steady, {{nose}, {{1, 0.5}, {0, -0.5}}}},
+           {},
+           1}};
+}
+
 // Runs all of the native path, for the sanitizers above all.
 TEST(LoadHistory, BalancesEnergyWithEveryLawAndSpecimen) {
   const CohesiveLaw laws[] = {paper_law, IrreversibleXuNeedleman{paper_law},
                               Bilinear(2.718e-5, 4e-5, 0.08, 0.1, 2, 5000)};
   for (const CohesiveLaw& law : laws)
-    for (auto kind : {SpecimenKind::free_dcb, SpecimenKind::enf, SpecimenKind::mmb}) {
+    for (const Supports& supports : three_ways_to_load()) {
       Model model = plain_beam();
-      model.specimen = {kind, 15, 1.3, 5.5, 8, model.specimen.material, law, true};
+      model.specimen = {15, 5.5, model.specimen.layers, {{0, law}}, true, supports};
       model.inclusions = {hard_inclusion({0.8, 0}, 0.25, 30), hard_inclusion({1.4, 0.4}, 0.2, 0)};
       model.inclusions[0].filling->interface = law;
       model.inclusions[1].filling.reset();

@@ -1,6 +1,7 @@
 // Models for the tests and the benchmarks.
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "model.hpp"
@@ -21,12 +22,31 @@ inline std::vector<double> ramp(double end, int steps) {
   return displacements;
 }
 
-// On the mesh that Python chooses by default.
+constexpr int lower_arm = 0, upper_arm = 1, first_inclusion = 2;  // if there is one plane
+
+// `rows` coarse rows in each arm. The shift is in cells on the crack plane.
+inline MeshSettings even_mesh(double size, double arm, int rows, int levels, int degree,
+                              Point shift = {}) {
+  const double height = std::ldexp(arm / rows, -levels);
+  std::vector<double> lines{-arm};
+  for (int i = 1 - rows; i < rows; ++i) lines.push_back(arm * i / rows + shift[1] * height);
+  lines.push_back(arm);
+  return {size, height, lines, levels, degree, shift[0]};
+}
+
+inline MeshSettings beam_mesh(Point shift = {}) { return even_mesh(0.1242, 1.3, 3, 2, 2, shift); }
+
+const Box upper_grip{{-5.5, 0}, {-5.5, 1.3}}, lower_grip{{-5.5, -1.3}, {-5.5, 0}};
+const Box far_end{{9.5, -1.3}, {9.5, 1.3}};
+
+// The paper's clamped double cantilever beam, on the mesh that Python chooses by default.
 inline Model plain_beam() {
-  return {{SpecimenKind::clamped_dcb, 15, 1.3, 5.5, 0, plane_strain(200, 0.3), paper_law, false},
+  const Supports pulled_open{
+      {{upper_grip, 1, {{0, 1}}}, {lower_grip, 1, {{0, -1}}}, {far_end, 0, {}}, {far_end, 1, {}}}};
+  return {{15, 5.5, {{{-1.3, 1.3}, plane_strain(200, 0.3)}}, {{0, paper_law}}, false, pulled_open},
           {},
           ramp(0.1, 100),
-          {0.1242, 3, 2, 2},
+          beam_mesh(),
           {}};
 }
 

@@ -36,7 +36,7 @@ std::vector<Model> random_ellipses() {
     Model& model = models.emplace_back(plain_beam());
     model.inclusions = {
         hard_inclusion({between(-1, 3), between(-0.5, 0.5)}, between(0.15, 0.4), between(0, 180))};
-    model.mesh.shift = {between(-1, 1), between(-1, 1)};
+    model.mesh = beam_mesh({between(-1, 1), between(-1, 1)});
   }
   return models;
 }
@@ -75,7 +75,7 @@ TEST(InterfaceQuadrature, ConvergesToThePerimeter) {
     for (const auto& [levels, tolerance] : {std::pair{0, 1e-3}, std::pair{3, 1e-6}}) {
       model.inclusions[0].extra_levels = levels;
       double length = 0;
-      for (const Spring& spring : place_springs(model, make_background_mesh(model)))
+      for (const Spring& spring : place_springs(model, make_background_mesh(model)).springs)
         length += spring.inclusion == 0 ? spring.length : 0;
       EXPECT_NEAR(length / perimeter, 1, tolerance);
     }
@@ -86,12 +86,37 @@ TEST(InterfaceQuadrature, CoversTheMidPlaneOnceAndStopsAtInclusions) {
   for (double shift : {0.0, 1e-12, 1e-6, 0.4}) {
     Model model = plain_beam();
     model.inclusions = {hard_inclusion({1, 0}, 0.25, 0)};
-    model.mesh.shift = {shift, -shift};
+    model.mesh = beam_mesh({shift, -shift});
     double length = 0, advance = 0;
-    for (const Spring& spring : place_springs(model, make_background_mesh(model)))
+    for (const Spring& spring : place_springs(model, make_background_mesh(model)).springs)
       if (spring.inclusion < 0) length += spring.length, advance += spring.advance;
     EXPECT_NEAR(length, 9.5 - 0.5, 1e-9);
     EXPECT_NEAR(advance, 9.5, 1e-9);
+  }
+}
+
+TEST(InterfaceQuadrature, GivesEachPatchItsLengthAndPartsTheCurvesAtOpenOnes) {
+  const CohesiveLaw tough = IrreversibleXuNeedleman{paper_law};
+  Model model = plain_beam();
+  model.specimen.planes[0].patches = {{{1, 1.37}, tough}, {{2, 3.01}, {}}, {{4, 4.2}, tough}};
+  const SpringLayout layout = place_springs(model, make_background_mesh(model));
+  std::vector<double> lengths;
+  for (const Curve& curve : layout.curves) {
+    lengths.push_back(0);
+    for (int s : curve.springs) lengths.back() += layout.springs[s].length;
+  }
+  const std::vector<double> expected{1.01, 2 - 0.37, 0.37, 9.5 - 3.01 - 0.2, 0.2};
+  ASSERT_EQ(lengths.size(), expected.size());
+  for (std::size_t i = 0; i < lengths.size(); ++i) EXPECT_NEAR(lengths[i], expected[i], 1e-9);
+}
+
+TEST(Ellipse, HasChordsThatEndOnIt) {
+  for (const Model& model : random_ellipses()) {
+    const Ellipse& shape = model.inclusions[0].shape;
+    const double y = shape.bounds().span(1).probe();
+    for (double x : {shape.chord(y)->begin, shape.chord(y)->end})
+      EXPECT_NEAR(shape.level_set({x, y}), 0, 1e-13);
+    EXPECT_FALSE(shape.chord(shape.bounds().high[1] + 1e-9));
   }
 }
 

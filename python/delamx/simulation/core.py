@@ -2,13 +2,15 @@
 
 import importlib
 import math
-from dataclasses import asdict
+from functools import cache
 from typing import TYPE_CHECKING
 
 from delamx.errors import SolverError
 from delamx.simulation.elasticity import plane_stiffness
-from delamx.simulation.model import MAX_UNKNOWNS, Bilinear, Law, Material, Model
-from delamx.simulation.resolution import penalty_stiffness, plan_mesh
+from delamx.simulation.model import MAX_UNKNOWNS, Law, Model, Specimen
+from delamx.simulation.resolution import plan_mesh
+from delamx.simulation.stack import Stack
+from delamx.simulation.supports import DRIVE, Stretch, Terms
 
 if TYPE_CHECKING:
     from delamx import _solver
@@ -29,54 +31,102 @@ def load_solver() -> None:
         ) from error
 
 
-def _precrack_has_contact(model: Model) -> bool:
-    """Only the paper's model, a DCB whose cracks heal, has a traction-free pre-crack."""
-    law = model.specimen.interface
-    return model.specimen.kind != "dcb" or isinstance(law, Bilinear) or law.irreversible
+def _supports(beam: Specimen) -> "_solver.Supports":
+    from delamx import _solver
+
+    unknowns = {DRIVE: 0}
+
+    def motion(terms: Terms) -> list[tuple[int, float]]:
+        return [(unknowns.setdefault(name, len(unknowns)), weight) for name, weight in terms]
+
+    def box(stretch: Stretch) -> _solver.Box:
+        low, high = stretch.span
+        if stretch.side in ("top", "bottom"):
+            y = beam.top if stretch.side == "top" else beam.bottom
+            return _solver.Box((low, y), (high, y))
+        x = beam.end if stretch.side == "far" else beam.start
+        return _solver.Box((x, low), (x, high))
+
+    given = beam.supports()
+    ties = [_solver.Tie(box(tie.face), tie.axis, motion(tie.motion)) for tie in given.ties]
+    constraints = [
+        _solver.Constraint(
+            [_solver.Mean(box(mean.stretch), mean.axis, mean.weight) for mean in each.means],
+            motion(each.terms),
+        )
+        for each in given.constraints
+    ]
+    dead_loads = [
+        _solver.Mean(box(load.stretch), load.axis, load.force / beam.width)
+        for load in given.dead_loads
+    ]
+    return _solver.Supports(ties, constraints, dead_loads, len(unknowns) - 1)
+
+
+def _arm_stiffness(model: Model, stack: Stack) -> tuple[float, float]:
+    """What the laws' default stiffness is scaled by: more planes must each give way less."""
+    arms = [(stack.mean(0, y), abs(y)) for y in (model.specimen.bottom, model.specimen.top)]
+    planes = len(model.planes)
+    return (
+        planes * max(arm.c22 / thickness for arm, thickness in arms),
+        planes * max(arm.c66 / thickness for arm, thickness in arms),
+    )
 
 
 def discretize(model: Model) -> "_solver.Discretization":
     load_solver()
     from delamx import _solver
 
-    specimen, plan = model.specimen, plan_mesh(model)
+    beam, plan, stack = model.specimen, plan_mesh(model), Stack(model.specimen)
+    arm_stiffness = _arm_stiffness(model, stack)
 
-    def elasticity(material: Material) -> _solver.Elasticity:
-        return _solver.Elasticity(**vars(plane_stiffness(material, specimen.plane)))
-
+    @cache
     def law(given: Law) -> _solver.Law:
-        if isinstance(given, Bilinear):
-            unbridged = {"bridging_work": 0.0, "bridging_strength": 0.0}
-            stiffness = {"stiffness": penalty_stiffness(given, model)}
-            return _solver.law("bilinear", asdict(given) | unbridged | stiffness)
-        return _solver.law("irreversible-" * given.irreversible + "xu-needleman", vars(given))
+        return _solver.law(*given.for_solver(arm_stiffness))
 
-    kind = f"{specimen.far_end}_dcb" if specimen.kind == "dcb" else specimen.kind
+    layers = [
+        _solver.Layer(layer.bottom, layer.top, _solver.Elasticity(**vars(layer.stiffness)))
+        for layer in stack.layers
+    ]
+    patches = sorted(model.patches, key=lambda patch: patch.span)
+    planes = [
+        _solver.Plane(
+            plane.y,
+            law(plane.law),
+            [
+                (patch.span, law(patch.interface) if patch.interface else None)
+                for patch in patches
+                if patch.plane == plane.name
+            ],
+        )
+        for plane in sorted(model.planes, key=lambda plane: plane.y)
+    ]
     return _solver.Discretization(
         _solver.Specimen(
-            getattr(_solver.SpecimenKind, kind),
-            specimen.length,
-            specimen.arm_thickness,
-            specimen.precrack,
-            specimen.lever,
-            elasticity(specimen.material),
-            law(specimen.interface),
-            _precrack_has_contact(model),
+            beam.length, beam.precrack, layers, planes, model.precrack_has_contact, _supports(beam)
         ),
         [
             _solver.Inclusion(
                 inclusion.center,
                 inclusion.radii,
                 math.radians(inclusion.angle % 180),
-                None if inclusion.material is None else elasticity(inclusion.material),
-                None if inclusion.interface is None else law(inclusion.interface),
+                _solver.Elasticity(**vars(plane_stiffness(inclusion.material, beam.plane)))
+                if inclusion.material
+                else None,
+                law(inclusion.interface) if inclusion.interface else None,
                 extra_levels,
             )
             for inclusion, extra_levels in zip(model.inclusions, plan.extra_levels, strict=True)
         ],
         model.displacements,
         _solver.MeshSettings(
-            plan.size, plan.rows, plan.levels, model.mesh.degree, model.mesh.shift, MAX_UNKNOWNS
+            plan.size,
+            plan.height,
+            plan.row_lines,
+            plan.levels,
+            model.mesh.degree,
+            model.mesh.shift[0],
+            MAX_UNKNOWNS,
         ),
         _solver.SolverSettings(
             getattr(_solver.Method, model.solver.method),

@@ -1,12 +1,22 @@
-"""In-plane stiffness of the bulk materials."""
+"""The stiffness of a material, turned or not, in the plane of the model.
+
+In the beam's axes, x runs along it, y through its thickness and z across its width, and stresses
+are ordered xx, yy, zz, xy, xz, yz. In a ply's axes, 1 runs along the fibres and 3 through the
+thickness, and stresses are ordered 11, 33, 22, 13, 12, 23, which is the same if it is not turned.
+"""
 
 import math
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from delamx.simulation.model import Isotropic, Material, Orthotropic
+
+Array = NDArray[np.float64]
+
+_IN_PLANE = [0, 1, 3]
 
 
 @dataclass(frozen=True)
@@ -28,23 +38,55 @@ class PlaneStiffness:
         return math.sqrt(2 / (s11 * s22)) / root, math.sqrt(2) / (s11 * root)
 
 
-@lru_cache(maxsize=64)
-def plane_stiffness(material: Material, plane: str) -> PlaneStiffness:
+def _to_ply_axes(angle: float) -> Array:
+    c, s = math.cos(math.radians(angle)), math.sin(math.radians(angle))
+    return np.array(
+        [
+            [c * c, 0, s * s, 0, 2 * c * s, 0],
+            [0, 1, 0, 0, 0, 0],
+            [s * s, 0, c * c, 0, -2 * c * s, 0],
+            [0, 0, 0, c, 0, s],
+            [-c * s, 0, c * s, 0, c * c - s * s, 0],
+            [0, 0, 0, -s, 0, c],
+        ]
+    )
+
+
+def compliance(material: Material, angle: float) -> Array:
+    """(6, 6), in the beam's axes, for engineering strains."""
     if isinstance(material, Isotropic):
         young, poisson = material.young, material.poisson
         shear = young / (2 * (1 + poisson))
-        material = Orthotropic(young, young, shear, shear, poisson, poisson)
+        material, angle = Orthotropic(young, young, shear, shear, poisson, poisson), 0
     along, across = -material.nu12 / material.e1, -material.nu23 / material.e2
-    compliance = np.array(
-        [
-            [1 / material.e1, along, along],
-            [along, 1 / material.e2, across],
-            [along, across, 1 / material.e2],
-        ]
-    )
+    own = np.diag([0, 0, 0, 1 / material.g12, 1 / material.g12, 1 / material.g23])
+    own[:3, :3] = [
+        [1 / material.e1, along, along],
+        [along, 1 / material.e2, across],
+        [along, across, 1 / material.e2],
+    ]
+    turn = _to_ply_axes(angle)
+    return turn.T @ own @ turn
+
+
+def _stress_by_strain(material: Material, plane: str, angle: float) -> Array:
+    """(6, 3): all stresses from the strains in the plane, with those across it held or free."""
+    given = compliance(material, angle)
     if plane == "strain":
-        c = np.linalg.inv(compliance)
-    else:
-        c = np.pad(np.linalg.inv(compliance[:2, :2]), (0, 1))
-    c11, c12, c22, c31, c32 = (float(c[i]) for i in [(0, 0), (0, 1), (1, 1), (2, 0), (2, 1)])
-    return PlaneStiffness(c11, c12, c22, material.g12, c31, c32)
+        return np.linalg.inv(given)[:, _IN_PLANE].astype(float)
+    result = np.zeros((6, 3))
+    result[_IN_PLANE] = np.linalg.inv(given[np.ix_(_IN_PLANE, _IN_PLANE)])
+    return result
+
+
+@lru_cache(maxsize=1024)
+def plane_stiffness(material: Material, plane: str, angle: float = 0.0) -> PlaneStiffness:
+    c = _stress_by_strain(material, plane, angle).tolist()
+    return PlaneStiffness(c[0][0], c[0][1], c[1][1], c[3][2], c[2][0], c[2][1])
+
+
+def ply_stress_by_stress(material: Material, plane: str, angle: float = 0.0) -> Array:
+    """(6, 3): 11, 22, 33, 23, 13 and 12, in this usual order, from xx, yy and xy."""
+    c = _stress_by_strain(material, plane, angle)
+    turn = _to_ply_axes(0 if isinstance(material, Isotropic) else angle)
+    return np.asarray(turn[[0, 2, 1, 5, 3, 4]] @ c @ np.linalg.inv(c[_IN_PLANE]))

@@ -1,19 +1,25 @@
 """The displacements, stresses and openings of a finished simulation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from delamx.simulation.core import discretize
+from delamx.simulation.elasticity import ply_stress_by_stress
 from delamx.simulation.model import Model
+from delamx.simulation.stack import Stack
+
+if TYPE_CHECKING:
+    from delamx import _solver
 
 Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
 class Field:
-    """Triangles that follow the interfaces, with values at their n corners."""
+    """Triangles that follow the interfaces and the layers, with values at their n corners."""
 
     points: Array
     """(n, 2), undeformed."""
@@ -25,6 +31,19 @@ class Field:
     """(n, 4): xx, yy, xy, zz."""
     region: NDArray[np.int64]
     """(n,): 0 in the lower arm, 1 in the upper arm, 2 + i in inclusion i."""
+    layer: NDArray[np.int64]
+    """(n,): the layer, counted from the bottom of the beam, or -1 in an inclusion."""
+    ply_stress: Array
+    """(n, 6): 11, 22, 33, 23, 13, 12 in the material's own axes.
+
+    Axis 1 is along the fibres and 3 through the thickness. Without fibres, 1 is along the beam.
+    """
+
+    @property
+    def across_fibers(self) -> Array:
+        """(n,): the largest normal stress on any plane that contains the fibres."""
+        _, s22, s33, s23, _, _ = self.ply_stress.T
+        return np.asarray((s22 + s33) / 2 + np.hypot((s22 - s33) / 2, s23))
 
 
 @dataclass(frozen=True)
@@ -34,7 +53,7 @@ class Openings:
     points: Array
     """(k, 2), undeformed."""
     normals: Array
-    """(k, 2): upwards on the mid-plane, outwards on an inclusion."""
+    """(k, 2): upwards on a plane, outwards on an inclusion."""
     lengths: Array
     """(k,): how much of the interface each point stands for."""
     normal: Array
@@ -44,7 +63,21 @@ class Openings:
     damage: Array
     """(k,): 0 intact, 1 broken."""
     inclusion: NDArray[np.int64]
-    """(k,): the inclusion's index, or -1 on the mid-plane."""
+    """(k,): the inclusion's index, or -1 on a plane."""
+    plane: NDArray[np.int64]
+    """(k,): the index into the model's `planes`, so 0 on the crack plane; -1 on an inclusion."""
+    normal_traction: Array
+    """(k,): the stress that the interface carries along the normal, with any bridging."""
+    shear_traction: Array
+    """(k,): and in the direction of `shear`."""
+
+    @property
+    def mode_mix(self) -> Array:
+        """(k,): the share of sliding in the energy that each point holds; NaN if it holds none."""
+        opening = np.maximum(self.normal, 0) * np.maximum(self.normal_traction, 0)
+        sliding = np.abs(self.shear * self.shear_traction)
+        total = opening + sliding
+        return np.asarray(sliding / np.where(total > 1e-9 * total.max(initial=0), total, np.nan))
 
 
 @dataclass(frozen=True)
@@ -55,18 +88,62 @@ class InterfaceStates:
     opening: Array
     force: Array
     damage: Array
+    traction: Array | None = None
+    _kept: "list[_solver.Discretization.Fields]" = field(default_factory=list, init=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_kept": []}
 
     def openings(self, step: int) -> Openings:
+        # The other springs are dead loads.
+        real = self.springs[:, 5:7].max(axis=1) >= 0
+        springs = self.springs[real]
+        opening = self.opening[step].reshape(-1, 2)[real]
+        traction = -self.force[step].reshape(-1, 2)[real] / springs[:, 4:5]
+        if self.traction is not None:
+            traction = self.traction[step].reshape(-1, 2)[real]
         return Openings(
-            points=self.springs[:, 0:2],
-            normals=self.springs[:, 2:4],
-            lengths=self.springs[:, 4],
-            normal=self.opening[step, 0::2],
-            shear=self.opening[step, 1::2],
-            damage=self.damage[step],
-            inclusion=self.springs[:, 5].astype(np.int64),
+            points=springs[:, 0:2],
+            normals=springs[:, 2:4],
+            lengths=springs[:, 4],
+            normal=opening[:, 0],
+            shear=opening[:, 1],
+            damage=self.damage[step, real],
+            inclusion=springs[:, 5].astype(np.int64),
+            plane=_in_models_order(springs[:, 6].astype(np.int64), springs[:, 1]),
+            normal_traction=traction[:, 0],
+            shear_traction=traction[:, 1],
         )
 
     def field(self, model: Model, step: int) -> Field:
+        if not self._kept:
+            problem = discretize(model)
+            self._kept.append(problem.Fields(problem))
         state = model.displacements[step], self.opening[step].tolist(), self.force[step].tolist()
-        return Field(**discretize(model).field(*state))
+        values = self._kept[0].at(*state)
+        layer, inclusion = values.pop("owners").T
+        return Field(
+            **values,
+            region=np.where(layer < 0, 2 + inclusion, layer >= len(model.specimen.lower)),
+            layer=layer,
+            ply_stress=_ply_stress(model, values["stress"], layer, inclusion),
+        )
+
+
+def _in_models_order(plane: NDArray[np.int64], y: Array) -> NDArray[np.int64]:
+    """The solver counts planes from the bottom, the model from the crack plane up and then down."""
+    crack = plane[(plane >= 0) & (y == 0)][0]
+    return np.select([plane >= crack, plane >= 0], [plane - crack, plane.max() - plane], -1)
+
+
+def _ply_stress(
+    model: Model, stress: Array, layer: NDArray[np.int64], inclusion: NDArray[np.int64]
+) -> Array:
+    plane = model.specimen.plane
+    layers = Stack(model.specimen).layers
+    turns = [ply_stress_by_stress(each.material, plane, each.angle) for each in layers] + [
+        ply_stress_by_stress(each.material, plane) if each.material else np.zeros((6, 3))
+        for each in model.inclusions
+    ]
+    by_point = np.array(turns)[np.where(layer < 0, len(layers) + inclusion, layer)]
+    return np.asarray(np.einsum("nij,nj->ni", by_point, stress[:, :3]))

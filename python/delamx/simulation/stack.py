@@ -1,0 +1,83 @@
+"""The layers of a specimen from the bottom up, and how stiff they are together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from delamx.simulation.elasticity import PlaneStiffness, plane_stiffness
+from delamx.simulation.model import Material, Specimen
+
+# How far the compliance may stray from a straight line between mesh lines, as a share of the arm's.
+_SMOOTH_ENOUGH = 0.03
+_TIE = 1e-6
+
+
+@dataclass(frozen=True)
+class PlacedLayer:
+    bottom: float
+    top: float
+    material: Material
+    angle: float
+    stiffness: PlaneStiffness
+
+
+class Stack:
+    def __init__(self, specimen: Specimen) -> None:
+        self.layers = [
+            PlacedLayer(
+                min(band.inner, band.outer),
+                max(band.inner, band.outer),
+                band.layer.material,
+                band.layer.angle,
+                plane_stiffness(band.layer.material, specimen.plane, band.layer.angle),
+            )
+            for band in sorted(specimen.bands, key=lambda band: band.inner + band.outer)
+        ]
+
+    def _parts(self, start: float, stop: float) -> list[tuple[float, PlaneStiffness]]:
+        """The thickness and stiffness of each layer's part between two heights, from `start` on."""
+        low, high = sorted((start, stop))
+        parts = [
+            (min(layer.top, high) - max(layer.bottom, low), layer.stiffness)
+            for layer in self.layers
+            if layer.top > low and layer.bottom < high
+        ]
+        return parts if start < stop else parts[::-1]
+
+    def mean(self, start: float, stop: float) -> PlaneStiffness:
+        """Layers stretch side by side, and yield to peel and shear in series."""
+        parts = self._parts(start, stop)
+        if len({c for _, c in parts}) == 1:
+            return parts[0][1]
+        stretching, contraction, peel, shear = np.average(
+            [(c.c11 - c.c12**2 / c.c22, c.c12 / c.c22, 1 / c.c22, 1 / c.c66) for _, c in parts],
+            axis=0,
+            weights=[thickness for thickness, _ in parts],
+        ).tolist()
+        c12 = contraction / peel
+        return PlaneStiffness(stretching + contraction * c12, c12, 1 / peel, 1 / shear, 0, 0)
+
+    def kinks(self, surface: float) -> list[float]:
+        """The boundaries in the arm with this outer surface that need a mesh line, going outwards.
+
+        Under a uniform peel or shear stress, the displacement through the arm is a polyline. These
+        are its corners that matter, as Douglas and Peucker's simplification finds them.
+        """
+        inner_first = [layer for layer in self.layers if (layer.top > 0) == (surface > 0)]
+        if surface < 0:
+            inner_first.reverse()
+        y = np.array([0, *(each.top if surface > 0 else each.bottom for each in inner_first)])
+        compliance = [(1 / each.stiffness.c22, 1 / each.stiffness.c66) for each in inner_first]
+        moved = np.cumsum([(0, 0), *(np.diff(y)[:, None] * compliance)], axis=0)
+        moved /= moved[-1]
+
+        def corners(first: int, last: int) -> list[float]:
+            share = (y[first : last + 1, None] - y[first]) / (y[last] - y[first])
+            line = moved[first] + share * (moved[last] - moved[first])
+            astray = np.abs(moved[first : last + 1] - line).max(axis=1)
+            if astray.max() < _SMOOTH_ENOUGH * (1 + _TIE):
+                return []
+            worst = first + int(np.argmax(astray > astray.max() * (1 - _TIE)))
+            return [*corners(first, worst), float(y[worst]), *corners(worst, last)]
+
+        return corners(0, len(inner_first))
