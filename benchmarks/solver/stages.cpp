@@ -65,7 +65,9 @@ void assembly_and_condensation(benchmark::State& state) {
 
 void linear_solve(benchmark::State& state) {
   const Discretization problem(model);
-  Preconditioner preconditioner(problem, problem.make_interface());
+  const Interface interface = problem.make_interface();
+  Proof proof(problem, interface);
+  Preconditioner preconditioner(problem, proof.at_rest());
   BulkState step(problem.spring_count());
   const Vector gradient(2 * problem.spring_count(), 1e-3);
   for (auto _ : state) preconditioner.descend(gradient, step);

@@ -1,6 +1,7 @@
 #include <memory>
 
 #include "bindings/bindings.hpp"
+#include "bindings/unlocked.hpp"
 
 namespace delamx {
 
@@ -82,7 +83,7 @@ py::class_<Discretization> bind_discretization(py::module_& m) {
   return py::class_<Discretization>(m, "Discretization")
       .def(py::init([](Specimen specimen, std::vector<Inclusion> inclusions, Vector displacements,
                        MeshSettings mesh, SolverSettings solver) {
-             const py::gil_scoped_release release;
+             const Unlocked python;
              return std::make_unique<Discretization>(
                  Model{specimen, std::move(inclusions), std::move(displacements), mesh, solver});
            }),

@@ -2,7 +2,7 @@
 
 #include "solver/cell_elements.hpp"
 #include "solver/dissection.hpp"
-#include "solver/preconditioner.hpp"
+#include "solver/proof.hpp"
 
 namespace delamx {
 

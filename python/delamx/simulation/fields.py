@@ -88,7 +88,8 @@ class InterfaceStates:
     opening: Array
     force: Array
     damage: Array
-    traction: Array | None = None
+    drives: Array
+    """With dead loads these are not the displacements, which count from the rest position."""
     _kept: "list[_solver.Discretization.Fields]" = field(default_factory=list, init=False)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -100,8 +101,6 @@ class InterfaceStates:
         springs = self.springs[real]
         opening = self.opening[step].reshape(-1, 2)[real]
         traction = -self.force[step].reshape(-1, 2)[real] / springs[:, 4:5]
-        if self.traction is not None:
-            traction = self.traction[step].reshape(-1, 2)[real]
         return Openings(
             points=springs[:, 0:2],
             normals=springs[:, 2:4],
@@ -119,7 +118,7 @@ class InterfaceStates:
         if not self._kept:
             problem = discretize(model)
             self._kept.append(problem.Fields(problem))
-        state = model.displacements[step], self.opening[step].tolist(), self.force[step].tolist()
+        state = self.drives[step], self.opening[step].tolist(), self.force[step].tolist()
         values = self._kept[0].at(*state)
         layer, inclusion = values.pop("owners").T
         return Field(
@@ -133,7 +132,8 @@ class InterfaceStates:
 def _in_models_order(plane: NDArray[np.int64], y: Array) -> NDArray[np.int64]:
     """The solver counts planes from the bottom, the model from the crack plane up and then down."""
     crack = plane[(plane >= 0) & (y == 0)][0]
-    return np.select([plane >= crack, plane >= 0], [plane - crack, plane.max() - plane], -1)
+    order = np.select([plane >= crack, plane >= 0], [plane - crack, plane.max() - plane], -1)
+    return np.asarray(order)
 
 
 def _ply_stress(

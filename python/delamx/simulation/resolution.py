@@ -1,7 +1,6 @@
 """Chooses the mesh from the physical model."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
@@ -148,13 +147,3 @@ def plan_mesh(model: Model) -> MeshPlan:
         height = max(height, abs(surface) / rows / 2**levels)
     row_lines = _shifted(sorted(lines), fixed, model.mesh.shift[1] * height)
     return MeshPlan(size, height, row_lines, levels, extra_levels)
-
-
-def warn_if_coarse(model: Model) -> None:
-    default = default_size(model)
-    if model.mesh.size is not None and model.mesh.size > 1.25 * default:
-        warnings.warn(
-            f"mesh.size = {model.mesh.size:.3g} is too coarse for this specimen's cohesive zone "
-            f"and features, so the loads may be wrong; the default is {default:.3g}",
-            stacklevel=2,
-        )

@@ -32,11 +32,13 @@ def simulate(
     doubts = list(model_doubts(model))
     steps = len(model.displacements) - 1
     counter = itertools.count()
+    drives: list[float] = []
     log = StateLog((steps + 1) * keep_fields, problem.spring_count)
 
     def on_step(drive: float, opening: Array, force: Array, damage: Array) -> None:
         if keep_fields:
             log.append(opening, force, damage)
+            drives.append(drive)
         if progress:
             progress(next(counter), steps)
 
@@ -75,6 +77,6 @@ def simulate(
             factorizations=solved["factorizations"],
             subdivisions=solved["subdivisions"],
         ),
-        _states=states and InterfaceStates(problem.springs(), *states),
+        _states=states and InterfaceStates(problem.springs(), *states, np.array(drives)),
     )
     return replace(simulation, warnings=[*doubts, *result_doubts(simulation, overlap.max())])
