@@ -16,6 +16,7 @@ import studies
 import delamx
 
 HERE = Path(__file__).parent
+FULL = {"spacing": 1, "repeats": 1000, "sobol_points": 65536, "seeds": 20}
 
 
 def read_plan():
@@ -27,12 +28,9 @@ def read_plan():
     options = parser.parse_args()
     if options.seeds is not None and options.seeds < 1:
         parser.error("--seeds must be at least 1")
-    counts = (
-        {"spacing": 1, "repeats": 1000, "sobol_points": 65536, "seeds": options.seeds or 20}
-        if options.full
-        else {"spacing": 5, "repeats": 100, "sobol_points": 8192, "seeds": options.seeds or 3}
-    )
-    return studies.Plan(options.out, options.workers, **counts)
+    counts = FULL if options.full else {}
+    seeds = {"seeds": options.seeds} if options.seeds else {}
+    return studies.Plan(options.out, options.workers, **counts | seeds)
 
 
 def write_json(name, content):

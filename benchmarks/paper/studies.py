@@ -27,10 +27,10 @@ VARIANTS = {
 class Plan:
     folder: Path
     workers: int | None
-    spacing: int  # of the landscape, in degrees
-    repeats: int  # of each optimisation on the landscape
-    sobol_points: int  # in those
-    seeds: int  # of each optimisation with the solver
+    spacing: int = 5  # of the landscape, in degrees
+    repeats: int = 100  # of each optimisation on the landscape
+    sobol_points: int = 8192  # in those
+    seeds: int = 3  # of each optimisation with the solver
     winner_samples: int = 400
     variant_samples: int = 40
 
@@ -47,17 +47,21 @@ def _keep(path, content):
     path.with_suffix(".new").replace(path)
 
 
-def landscape(plan):
-    """The work by theta1 and theta2. Half of it is the mirror image of the other half."""
+def tabulate(plan, study, name):
+    """Each result by theta1 and theta2. Half of a table is the mirror image of the other half."""
     cells = PERIOD // plan.spacing
     pairs = np.array(
         [p for p in product(range(cells), repeat=2) if p <= (-p[0] % cells, -p[1] % cells)]
     )
-    study = delamx.load("paper-landscape")
-    run = plan.sweep(study, f"landscape-{plan.spacing}", pairs * plan.spacing)
-    table = np.empty((cells, cells))
-    table[tuple(-pairs.T)] = table[tuple(pairs.T)] = run.values
-    return table
+    run = plan.sweep(study, f"{name}-{plan.spacing}", pairs * plan.spacing)
+    tables = {result: np.empty((cells, cells)) for result in run.quantities}
+    for result, table in tables.items():
+        table[tuple(-pairs.T)] = table[tuple(pairs.T)] = run.quantities[result]
+    return tables
+
+
+def landscape(plan):
+    return tabulate(plan, delamx.load("paper-landscape"), "landscape")["work"]
 
 
 def cut(plan):
@@ -117,16 +121,13 @@ def optimizations(plan):
 
 def reassess(plan, name, run):
     """The check that made a run the winner may have been lucky, so this one is drawn anew."""
-    path = plan.folder / f"{run.folder.name}-reassessed-{plan.winner_samples}.json"
-    if not path.exists():
-        design = list(run.design.values())
-        check = delamx.load(name).assess(
-            design, plan.winner_samples, UNUSED_SEED, workers=plan.workers, progress=True
-        )
-        if check.failures:
-            raise delamx.SolverError(f"{path.stem}: {check.failures} simulations failed")
-        _keep(path, {"design": design, "robust_work": check.mean, "stderr": check.stderr})
-    return json.loads(path.read_text())
+    out = plan.folder / f"{run.folder.name}-reassessed"
+    check = delamx.load(name).assess(
+        run, plan.winner_samples, UNUSED_SEED, out=out, workers=plan.workers, progress=True
+    )
+    if check.failures:
+        raise delamx.SolverError(f"{out.name}: {check.failures} simulations failed")
+    return {"design": list(run.design.values()), "robust_work": check.mean, "stderr": check.stderr}
 
 
 def upright(names, design):

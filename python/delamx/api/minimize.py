@@ -10,15 +10,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
+from delamx.api.doubts import warn
 from delamx.api.reports import resources_of
+from delamx.api.run import result_of
 from delamx.errors import StudyError
 from delamx.execution.batches import Batches, TooManyFailures
 from delamx.execution.evaluator import Evaluator
 from delamx.execution.objectives import FunctionObjective
 from delamx.execution.progress import show_progress
-from delamx.optimizer import Optimizer, checks
+from delamx.execution.results import UNNAMED, Wanted
+from delamx.optimizer import Optimizer, checks, read_requirements
 from delamx.optimizer.space import Space
-from delamx.runs.search import Budget, Callback, Search, as_result, check_callback
+from delamx.runs.scatter import Scatter, check_design, read_samples
+from delamx.runs.search import Budget, Callback, Search, check_callback
 from delamx.runs.sitting import carry_out
 from delamx.storage.store import Store
 
@@ -48,11 +52,15 @@ def minimize(
     sobol_points: int = 65536,
     callback: Callback | None = None,
     progress: bool = False,
+    objective: str | None = None,
+    requirements: object = (),
+    assess_samples: int = 0,
 ) -> OptimizeResult:
     """Minimises the expected value, or another risk measure, of f(x + sigma z), with z normal.
 
-    `f` takes an array and returns a number. Where it raises or is not finite, that sample fails
-    and the search moves away. The arguments that are not listed here are those of `Optimizer`.
+    `f` takes an array and returns a number, or a dict of named results. Where it raises or its
+    objective is not finite, that sample fails and the search moves away. The arguments that are
+    not listed here are those of `Optimizer`.
 
     Args:
         workers: Local processes; -1 is one a core. With 1, `f` is called in this process.
@@ -63,14 +71,25 @@ def minimize(
         callback: Gets an `OptimizeResult` after each iteration. Stops the search by returning
             True or raising StopIteration.
         progress: Shows progress and failures on standard error.
+        objective: The name of the result to minimise, if `f` returns a dict.
+        requirements: Limits on results, each to hold with a probability under the scatter, as in
+            `[{"result": "stress", "at_most": 1, "probability": 0.95}]`; or with "at_least".
+        assess_samples: Checks the answer with so many further calls, at fresh perturbations.
 
     Returns:
-        `x`, its estimated robust value `fun`, `nfev`, `nit`, `sigma`, `success` and `message`.
-        If nearly every call failed, `success` is False and `message` has the first cause.
+        `x`, its estimated robust value `fun`, `nfev`, `nit`, `sigma`, `success`, `message`,
+        `warnings`, and the check's `assessment`, if any. With requirements, `probabilities` has
+        the search's estimate for each. If one is not met, or nearly every call failed, `success`
+        is False and `message` says why.
     """
     if not callable(f):
         raise StudyError(f"f must be a function of one array, not {f!r}")
     check_callback(callback)
+    if objective is not None and not (isinstance(objective, str) and objective):
+        raise StudyError(f"objective must be the name of a result of f, not {objective!r}")
+    required = read_requirements(requirements)
+    wanted = Wanted((objective or UNNAMED,), tuple(each.result for each in required))
+    samples = 0 if assess_samples == 0 else read_samples(assess_samples, "assess_samples")
     settings: dict[str, Any] = {"method": method, "sobol_points": sobol_points, "x0": x0}
     settings |= {"risk": risk, "risk_weight": risk_weight, "risk_level": risk_level}
 
@@ -85,6 +104,7 @@ def minimize(
             constraints=constraints,
             uncertain=uncertain,
             max_evaluations=max_evaluations,
+            requirements=required,
             **settings,
         )
 
@@ -93,24 +113,31 @@ def minimize(
     budget = Budget(int(iterations), most, _seconds("max_time", max_time))
     limit = _seconds("time_limit", time_limit)
     evaluator = Evaluator(FunctionObjective(f), workers, executor, limit, trusted=True)
-    space = Space(bounds, sigma, sigma_max, periodic, uncertain)
+    space = Space(bounds, sigma, sigma_max, periodic, uncertain, x0)
     names = [f"x{index}" for index in range(len(space.low))]
+    stored = _as_json(space, settings)
+    stored["objective"] = objective
+    stored["requirements"] = [each.to_json() for each in required] or None
     facts = {
         "kind": "minimize",
         "names": names,
         "moved": names,
-        "objective": "value",
+        "objective": wanted.objective[0],
         "maximize": False,
         "seed": None if seed is None else int(seed),
-        "settings": _as_json(space, settings),
+        "settings": stored,
     }
 
     def work(store: Store) -> None:
         nonlocal optimizer
         if seed is None:
             optimizer = make_optimizer(store.facts["seed"])
+        store.note(objective=facts["objective"], settings=stored)
         with evaluator, show_progress(progress) as display:
-            Search(Batches(store, evaluator, display, names), optimizer, budget).run(callback)
+            batches = Batches(store, evaluator, display, names, wanted)
+            Search(batches, optimizer, budget).run(callback)
+            answer = store.facts["answer"]
+            check_design(batches, answer["nfev"], Scatter.of_function(stored, answer["x"]), samples)
 
     resources = resources_of(out, workers, executor, progress)
     try:
@@ -120,8 +147,10 @@ def minimize(
         result.update(
             fun=math.nan, nfev=result.nfev + error.untold, success=False, message=str(error)
         )
+        result.update(assessment=None, warnings=[])
         return result
-    return as_result(run._facts["answer"])
+    warn(run.warnings)
+    return result_of(run)
 
 
 def _seconds(name: str, given: float | None) -> float | None:

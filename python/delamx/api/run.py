@@ -8,10 +8,11 @@ from collections.abc import Sequence
 
 from delamx.api import lazy
 from delamx.runs.run import RunRecord, open_record
+from delamx.runs.search import as_result
 
 
 class Run(RunRecord):
-    """The evaluations of a search or a sweep, and what was made of them."""
+    """The evaluations of a search, a sweep or an assessment, and what was made of them."""
 
     def plot_design(self, ax: lazy.Axes | None = None) -> lazy.Axes:
         """The answer, drawn with its scatter."""
@@ -70,3 +71,11 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
 
 def as_run(record: RunRecord) -> Run:
     return Run(**{each.name: getattr(record, each.name) for each in dataclasses.fields(record)})
+
+
+def result_of(run: RunRecord) -> lazy.OptimizeResult:
+    """The answer of a finished search, with the verdict of its check."""
+    result = as_result(run._facts["answer"])
+    result.update(success=run.success, message=run.message)
+    result.update(assessment=run.assessment, warnings=run.warnings)
+    return result

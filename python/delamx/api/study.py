@@ -4,21 +4,27 @@ from __future__ import annotations
 
 import functools
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from typing import TypeAlias
+from dataclasses import replace
+from typing import Any, TypeAlias
 
 from delamx.api import lazy
 from delamx.api.designs import answer_if_run
-from delamx.errors import SolverError, StudyError
+from delamx.api.doubts import warn
+from delamx.errors import StudyError
+from delamx.storage.outcome import Outcome
 from delamx.study import Definition, load_definition, read_designs
 
 Design: TypeAlias = "lazy.ArrayLike | Mapping[str, float] | os.PathLike[str] | lazy.Run | None"
 Folder: TypeAlias = str | os.PathLike[str] | None
 
 
-def load(source: str | os.PathLike[str], overrides: Mapping[str, object] | None = None) -> Study:
-    """Reads a study file, or the shipped study of that name.
+def load(
+    source: str | os.PathLike[str] | Mapping[str, Any],
+    overrides: Mapping[str, object] | None = None,
+) -> Study:
+    """Reads a study: a file, the name of a shipped one, or a dict with a file's tables and keys.
 
     `overrides` changes keys of the file, as in `{"loading.steps": 200}`. Raises StudyError
     unless every design that can be sampled is valid.
@@ -29,6 +35,7 @@ def load(source: str | os.PathLike[str], overrides: Mapping[str, object] | None 
 
         definition = at_home(definition)
     definition.check()
+    warn(definition.doubts())
     return Study(definition)
 
 
@@ -64,9 +71,10 @@ class Study:
         if definition.command is not None:
             from delamx.runs.studies import make_objective
 
-            make_objective(definition, None, here=True)
+            make_objective(definition, 0, None, here=True)
         elif values is not None:
             definition.model(values)
+        self._warn(definition.doubts(values))
 
     def _repr_html_(self) -> str:
         from delamx import report
@@ -84,39 +92,28 @@ class Study:
 
     def simulate(self, design: Design = None) -> lazy.Simulation:
         """Loads the specimen through all its steps, in this process."""
-        model = self._definition.model(self._values(design))
-        from delamx.api.simulation import Simulation
-        from delamx.simulation import simulate
-
-        return Simulation(**vars(simulate(model)))
+        return self._simulate(design)
 
     def convergence(self, design: Design = None) -> list[lazy.Refinement]:
         """Repeats a simulation on finer meshes and steps. The first entry is the study's own."""
-        model = self._definition.model(self._values(design))
+        values = self._values(design)
+        model = self._definition.model(values)
+        self._warn(self._definition.doubts(values))
         from delamx.simulation import convergence
 
         return convergence(model)
 
     def evaluate(self, design: Design = None) -> float:
         """The study's objective at one design: the external work, unless it names another."""
-        definition = self._definition
-        values = self._values(design)
-        if definition.command is None:
-            from delamx.execution.objectives import quantities_of
-            from delamx.simulation import simulate
+        if self._definition.command is not None:
+            value = self._outcome(design).value
+        else:
+            from delamx.simulation.quantities import RESULTS
 
-            simulation = simulate(definition.model(values), keep_fields=False)
-            return quantities_of(simulation)[definition.objective]
-        from delamx.runs.studies import make_evaluator
-        from delamx.storage.outcome import Evaluation, Sample
-
-        received: list[Evaluation] = []
-        with make_evaluator(definition, None, 1, None) as evaluator:
-            evaluator.evaluate([Sample("single", 0, 0, tuple(values.values()))], received.extend)
-        outcome = received[0][1]
-        if outcome.value is None:
-            raise SolverError(outcome.failure)
-        return outcome.value
+            result = RESULTS[self._definition.objective]
+            value = result.compute(self._simulate(design, None, False, result.between_steps))
+        assert value is not None
+        return float(value)
 
     def optimize(
         self,
@@ -144,13 +141,14 @@ class Study:
         after each iteration, and stops the search by returning True or raising StopIteration.
 
         Returns an `OptimizeResult` with `x`, `design` (by name), the estimated robust objective
-        `fun`, `nfev`, `nit`, `sigma`, `success`, `message`, the fresh `assessment`, the `gain`
-        over the plain specimen, and the whole `run`. Raises SolverError if nearly all fails.
+        `fun`, `nfev`, `nit`, `sigma`, `success`, `message`, `warnings`, the fresh `assessment`,
+        the `gain` over the plain specimen, and the whole `run`. If a requirement is not met,
+        `success` is False. Raises SolverError if nearly all fails.
         """
         from delamx.api.reports import resources_of
-        from delamx.api.run import as_run
+        from delamx.api.run import as_run, result_of
         from delamx.runs import procedures
-        from delamx.runs.search import as_result, check_callback
+        from delamx.runs.search import check_callback
         from delamx.runs.studies import with_settings
 
         check_callback(callback)
@@ -171,8 +169,9 @@ class Study:
         resources = resources_of(out, workers, executor, progress)
         forward = callback and functools.partial(self._forward, callback)
         run = as_run(procedures.optimize(definition, resources, forward))
-        result = self._by_design_variable(as_result(run._facts["answer"]))
-        result.update(assessment=run.assessment, gain=run.gain, run=run)
+        self._warn(run.warnings)
+        result = self._by_design_variable(result_of(run))
+        result.update(gain=run.gain, run=run)
         return result
 
     def assess(
@@ -181,22 +180,19 @@ class Study:
         samples: int = 100,
         seed: int | None = None,
         *,
+        out: Folder = None,
         workers: int | None = None,
         executor: Executor | None = None,
         progress: bool = False,
     ) -> lazy.Assessment:
-        """Simulates a design and `samples` fresh perturbations of it, by the variables' sigmas."""
-        from delamx.api.reports import resources_of
-        from delamx.runs import procedures
-        from delamx.runs.variables import scatter
+        """Simulates a design and `samples` fresh perturbations of it, by the study's scatter.
 
-        definition = self._definition
-        values = self._values(design)
-        if definition.command is None:
-            definition.model(values)
-        designs = scatter(definition, values, samples, seed)
-        resources = resources_of(None, workers, executor, progress)
-        return procedures.assess(definition, resources, designs)
+        With `out` it is stored there with a report. The same call resumes it, and may ask for
+        more samples.
+        """
+        run = self._assess(design, samples, seed, out, workers, executor, progress)
+        assert run.assessment is not None
+        return run.assessment
 
     def sweep(
         self,
@@ -227,7 +223,60 @@ class Study:
         else:
             table = variables.listed_designs(definition, designs)
         resources = resources_of(out, workers, executor, progress)
-        return as_run(procedures.sweep(definition, resources, table))
+        run = as_run(procedures.sweep(definition, resources, table))
+        self._warn(run.warnings)
+        return run
+
+    def _assess(
+        self,
+        design: Design,
+        samples: int,
+        seed: int | None,
+        out: Folder,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        progress: bool = False,
+    ) -> lazy.Run:
+        from delamx.api.reports import resources_of
+        from delamx.api.run import as_run
+        from delamx.runs import procedures
+
+        definition, values = self._definition, self._values(design)
+        if definition.command is None:
+            definition.model(values)
+        resources = resources_of(out, workers, executor, progress)
+        run = as_run(procedures.assess(definition, resources, values, samples, seed))
+        self._warn(run.warnings, stacklevel=5)
+        return run
+
+    def _simulate(
+        self,
+        design: Design,
+        progress: Callable[[int, int], None] | None = None,
+        keep_fields: bool = True,
+        between_steps: bool = True,
+    ) -> lazy.Simulation:
+        """With the study's own doubts before those of the solver."""
+        values = self._values(design)
+        model = self._definition.model(values)
+        from delamx.api.simulation import Simulation
+        from delamx.simulation import simulate
+
+        record = simulate(model, keep_fields, progress, between_steps)
+        doubts = list(dict.fromkeys([*self._definition.doubts(values), *record.warnings]))
+        self._warn(doubts, stacklevel=5)
+        return Simulation(**vars(replace(record, warnings=doubts)))
+
+    def _outcome(self, design: Design) -> Outcome:
+        """Of a command, with all its named results."""
+        from delamx.runs.studies import run_command
+
+        values = self._values(design)
+        self._warn(self._definition.doubts(values), stacklevel=5)
+        return run_command(self._definition, values)
+
+    def _warn(self, doubts: Iterable[str], stacklevel: int = 4) -> None:
+        warn(doubts, self._definition.doubts(), stacklevel)  # `load` has given the study's own.
 
     def _values(self, design: Design) -> dict[str, float]:
         """Every variable's value."""

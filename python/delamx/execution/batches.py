@@ -1,6 +1,5 @@
 """Evaluates a batch through the store, so that nothing is computed twice."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,7 +8,8 @@ from numpy.typing import NDArray
 from delamx.errors import SolverError
 from delamx.execution.evaluator import Evaluator
 from delamx.execution.progress import Progress
-from delamx.storage.outcome import Evaluation, Sample
+from delamx.execution.results import Wanted
+from delamx.storage.outcome import Evaluation, Outcome, Sample
 from delamx.storage.store import Store
 
 Array = NDArray[np.float64]
@@ -50,20 +50,34 @@ def values_of(evaluations: Sequence[Evaluation]) -> Array:
     return np.array([outcome.value for _, outcome in evaluations], dtype=float)
 
 
+def results_of(evaluations: Sequence[Evaluation], name: str) -> Array:
+    """NaN where a sample lacks that result."""
+    return np.array([outcome.quantities.get(name) for _, outcome in evaluations], dtype=float)
+
+
 def designs_of(evaluations: Sequence[Evaluation], variables: int) -> Array:
     designs = np.array([sample.design for sample, _ in evaluations], dtype=float)
     return designs.reshape(len(evaluations), variables)
 
 
 class Batches:
+    """`wanted` picks the objective from the named results of a function or a command."""
+
     def __init__(
-        self, store: Store, evaluator: Evaluator, progress: Progress, names: Sequence[str]
+        self,
+        store: Store,
+        evaluator: Evaluator,
+        progress: Progress,
+        names: Sequence[str],
+        wanted: Wanted | None = None,
     ) -> None:
         self.store = store
         self.progress = progress
         self.names = names
         self._evaluator = evaluator
-        self._warned = False
+        self._wanted = wanted
+        self._names_are_known = False
+        self._kinds_shown: set[str] = set()
 
     def evaluate(
         self, stage: str, batch: int, designs: Array, order: Sequence[int] | None = None
@@ -73,24 +87,28 @@ class Batches:
         Returns all that the store then has of the batch, by position. A stored evaluation keeps
         its own design; that differs only if the budget or the software changed in mid-batch.
         """
-        known = {pair[0].position: pair for pair in self.store.evaluations(stage, batch, batch)}
+        stored = self.store.evaluations(stage, batch, batch)
+        mending = bool(self.store.facts.get("mendable") and stored)
+        known = {pair[0].position: pair for pair in (self._mend(stored) if mending else stored)}
         positions = range(len(designs)) if order is None else order
         missing = [position for position in positions if position not in known]
         self.progress.skip(len(positions) - len(missing))
 
         def receive(evaluations: list[Evaluation]) -> None:
+            evaluations = self._judge(evaluations)
             self.store.add(evaluations)
+            self._refuse_unknown_results(evaluations)
             for sample, outcome in evaluations:
                 known[sample.position] = (sample, outcome)
                 if outcome.failure is not None:
                     self.progress.fail(format_design(self.names, sample.design), outcome.failure)
-                if outcome.warning is not None and not self._warned:
-                    self._warned = True
-                    warnings.warn(outcome.warning, UserWarning, stacklevel=1)
+                self._show_new_doubts(sample, outcome)
                 self.progress.advance()
 
         samples = (Sample(stage, batch, row, tuple(designs[row].tolist())) for row in missing)
         self._evaluator.evaluate(samples, receive)
+        if mending:
+            self.store.note(mendable=None)
         return [known[position] for position in sorted(known)]
 
     def evaluate_all(self, title: str, stage: str, batch: int, designs: Array) -> list[Evaluation]:
@@ -102,3 +120,40 @@ class Batches:
         if np.isnan(values_of(evaluations)).all():
             raise too_many_failures(evaluations, self.names)
         return self.evaluate(stage, batch, designs, order[FAILURE_WINDOW:])
+
+    def quietly(self) -> "Batches":
+        """For a sample with no design, which is no part of the progress."""
+        return Batches(self.store, self._evaluator, Progress(), names=[])
+
+    def _judge(self, evaluations: list[Evaluation]) -> list[Evaluation]:
+        if self._wanted is None:
+            return evaluations
+        return [(sample, self._wanted.judge(outcome)) for sample, outcome in evaluations]
+
+    def _mend(self, stored: list[Evaluation]) -> list[Evaluation]:
+        """After an unknown result, keeps what has the names that are now wanted."""
+        wanted = self._wanted
+        kept = [pair for pair in self._judge(stored) if not (wanted and wanted.lacking(pair[1]))]
+        self.store.add(kept)
+        return kept
+
+    def _refuse_unknown_results(self, evaluations: list[Evaluation]) -> None:
+        """Once one sample has had every name, a sample that lacks one is only a bad sample."""
+        wanted = self._wanted
+        if wanted is None or self._names_are_known:
+            return
+        for sample, outcome in evaluations:
+            if wanted.lacking(outcome):
+                earlier = self.store.evaluations("search") or self.store.evaluations(sample.stage)
+                if all(each.failure or wanted.lacking(each) for _, each in earlier):
+                    raise wanted.refusal(outcome)
+            self._names_are_known |= outcome.failure is None
+
+    def _show_new_doubts(self, sample: Sample, outcome: Outcome) -> None:
+        """At once, so that a long run that is set up wrongly can be stopped."""
+        for doubt in outcome.warnings:
+            if doubt.kind not in self._kinds_shown:
+                self._kinds_shown.add(doubt.kind)
+                design = format_design(self.names, sample.design)
+                where = "the baseline" if sample.stage == "plain" else design or "a sample"
+                self.progress.say(f"First seen at {where}: {doubt}")

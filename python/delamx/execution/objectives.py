@@ -1,17 +1,22 @@
 """What can be evaluated, besides an external command: a Python function, or a specimen."""
 
+import threading
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from delamx.execution.attempts import ONE_THREAD
+from delamx.doubts import Doubt
+from delamx.execution.attempts import ONE_THREAD, describe
+from delamx.execution.results import as_number, named_results
 from delamx.storage.outcome import Design, Outcome
 
-if TYPE_CHECKING:
-    from delamx.simulation import SimulationRecord
+if TYPE_CHECKING:  # A worker that only calls a function starts quicker without these.
+    from delamx.simulation import Model
     from delamx.study import Definition
 
 
@@ -24,18 +29,23 @@ class FunctionObjective:
         pass
 
     def __call__(self, design: Design, label: str) -> Outcome:
-        result = self.function(np.array(design))
-        number = np.asarray(result)
-        if number.size != 1 or number.dtype.kind not in "biufO" or result is None:
-            return Outcome(failure=f"the function returned {result!r:.80}, not one real number")
-        return Outcome(float(number.item()))
+        with _python_warnings() as doubts:
+            result = self.function(np.array(design))
+        if isinstance(result, Mapping):
+            outcome = Outcome(quantities=named_results(result))
+        elif (number := as_number(result)) is not None:
+            outcome = Outcome(number)
+        else:
+            outcome = Outcome(failure=f"the function returned {result!r:.80}, not one real number")
+        return replace(outcome, warnings=tuple(doubts))
 
 
 @dataclass(frozen=True)
 class SpecimenObjective:
-    """In the stage "plain" it simulates the specimen without its inclusions."""
+    """`seed` is the run's. In the stage "plain" it simulates the baseline."""
 
     definition: "Definition"
+    seed: int
     environment = ONE_THREAD
 
     def prepare(self) -> None:
@@ -44,28 +54,59 @@ class SpecimenObjective:
         simulation.load_solver()
 
     def __call__(self, design: Design, label: str) -> Outcome:
-        from delamx import simulation
+        from delamx.simulation import simulate
+        from delamx.simulation.quantities import scalar_results
 
-        if label.startswith("plain"):
-            model = self.definition.plain_model()
-        else:
-            names = [variable.name for variable in self.definition.variables]
-            model = self.definition.model(dict(zip(names, design, strict=True)))
-        with warnings.catch_warnings(record=True) as raised:
-            result = simulation.simulate(model, keep_fields=False)
-        quantities = quantities_of(result)
+        with _python_warnings() as doubts:
+            record = simulate(self.model(design, label), keep_fields=False)
+        results, objective = scalar_results(record), self.definition.objective
         return Outcome(
-            value=quantities[self.definition.objective],
-            quantities=quantities,
-            displacement=np.asarray(result.displacement, "<f8").tobytes(),
-            load=np.asarray(result.load, "<f8").tobytes(),
-            warning=str(raised[0].message) if raised else None,
+            value=results.get(objective),
+            failure=None if objective in results else f"the specimen has no {objective}",
+            quantities=results,
+            displacement=np.asarray(record.displacement, "<f8").tobytes(),
+            load=np.asarray(record.load, "<f8").tobytes(),
+            warnings=(*record.warnings, *doubts),
         )
 
+    def model(self, design: Design, label: str) -> "Model":
+        """A baseline with no design is at mid-range."""
+        stage, batch, position = label.split("-")
+        definition, random = self.definition, self._random(stage, int(batch), int(position))
+        names = [variable.name for variable in definition.variables]
+        values = dict(zip(names, design, strict=True)) if design else definition.middle
+        return (definition.plain_model if stage == "plain" else definition.model)(values, random)
 
-def quantities_of(simulation: "SimulationRecord") -> dict[str, float]:
+    def _random(self, stage: str, batch: int, position: int) -> np.random.Generator | None:
+        """For the copies' own scatter. It depends on the sample's place alone.
+
+        The baseline has the draws of the check. Position 0 of both is without scatter.
+        """
+        searching = stage == "search"
+        if searching or (stage in ("check", "plain") and position > 0):
+            place = (searching, batch, position)
+            return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=place))
+        return None
+
+
+def quantities_of(simulation: Any) -> dict[str, float]:
+    from delamx.simulation.quantities import scalar_results
+
     return {
-        "work": float(simulation.work),
-        "peak_load": float(simulation.peak_load),
-        "dissipated_energy": float(simulation.dissipated_energy[-1]),
+        name: value for name, value in scalar_results(simulation).items() if name != "crack_length"
     }
+
+
+@contextmanager
+def _python_warnings() -> Iterator[list[Doubt]]:
+    """Collects them, one for each place in the code. Only the main thread can do so safely."""
+    doubts: list[Doubt] = []
+    if threading.current_thread() is not threading.main_thread():
+        yield doubts
+        return
+    with warnings.catch_warnings(record=True) as raised:
+        yield doubts
+    for each in raised:
+        kind = f"{Path(each.filename).name}:{each.lineno}"
+        if isinstance(each.message, Warning) and all(doubt.kind != kind for doubt in doubts):
+            doubts.append(Doubt(kind, f"{describe(each.message)} ({kind})"))

@@ -1,9 +1,78 @@
-"""The named results of a function or a command."""
+"""The named results of a function or a command, and those of them that a run wants."""
 
+import math
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+
+from delamx.errors import StudyError
+from delamx.reading.spelling import closest, listing
+from delamx.storage.outcome import Outcome
+
+UNNAMED = "value"
+"""The name of the objective, unless the user gives it one."""
+
+_NAMES_SHOWN = 12
+
+
+class UnknownResult(StudyError):
+    """Ends a run at its first result. It can be resumed with other names."""
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """`objective` has the names that the objective may have. A bare number is taken as it, and
+    with `any_sole_result` so is the only result, whatever its name."""
+
+    objective: tuple[str, ...]
+    required: tuple[str, ...]
+    any_sole_result: bool = False
+
+    def judge(self, outcome: Outcome) -> Outcome:
+        """Gives named results the objective's value, or else a failure."""
+        if not outcome.quantities:
+            unusable = outcome.value is None and outcome.failure is None
+            return replace(outcome, failure="no result is a number") if unusable else outcome
+        name = self._name_in(outcome)
+        value = outcome.quantities.get(name)
+        if value is not None and math.isfinite(value):
+            return replace(outcome, value=value, failure=None)
+        failure = f'there was no result "{name}"' if value is None else f"{name} was {value}"
+        return replace(outcome, value=None, failure=failure)
+
+    def lacking(self, outcome: Outcome) -> list[str]:
+        """The wanted names that are not there. A sample that failed anyway lacks none."""
+        if not outcome.quantities:
+            unknown = [name for name in self.required if name not in self.objective]
+            return [] if outcome.value is None else unknown
+        objective = self._name_in(outcome)
+        if not math.isfinite(outcome.quantities.get(objective, 0.0)):
+            return []
+        required = (name for name in self.required if name != self.objective[0])
+        return [name for name in (objective, *required) if name not in outcome.quantities]
+
+    def refusal(self, outcome: Outcome) -> UnknownResult:
+        name, given = self.lacking(outcome)[0], list(outcome.quantities)
+        shown = listing(f'"{each}"' for each in given[:_NAMES_SHOWN])
+        found = f"gave {shown}{', among others' * (len(given) > _NAMES_SHOWN)}"
+        if not given:
+            found = "gave one bare number"
+            mend = "Let a function return a dict of results, or a command write a JSON object."
+        elif likely := closest(name, given):
+            mend = f'Did you mean "{likely}"?'
+        elif name == UNNAMED:
+            mend = "Name the one to optimise as `objective`."
+        else:
+            mend = "Name one of these, or add it to the results."
+        return UnknownResult(f'There is no result "{name}": the first evaluation {found}. {mend}')
+
+    def _name_in(self, outcome: Outcome) -> str:
+        if self.any_sole_result and len(outcome.quantities) == 1:
+            return next(iter(outcome.quantities))
+        present = (name for name in self.objective if name in outcome.quantities)
+        return next(present, self.objective[0])
 
 
 def named_results(given: Mapping[Any, Any]) -> dict[str, float]:

@@ -1,14 +1,16 @@
 """The files of a run folder that are made from its store, and can be made again at any time."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from delamx.optimizer import Assessment
-from delamx.runs.run import Evaluations, RunRecord, robust_value
+from delamx.doubts import Doubt
+from delamx.optimizer import Compliance
+from delamx.runs.evaluations import Evaluations
+from delamx.runs.run import RunRecord
 from delamx.storage.files import replacing, to_json, write_table
-from delamx.study import Definition
 
 
 def write_files(run: RunRecord) -> None:
@@ -19,7 +21,8 @@ def write_files(run: RunRecord) -> None:
     if run.definition is not None:
         with replacing(run.folder / "study.toml") as file:
             file.write(run.definition.to_toml())
-    _write_evaluations(run.folder / "evaluations.csv", run, run)
+    if run.kind != "assess":
+        _write_evaluations(run.folder / "evaluations.csv", run, run)
     if len(run.check.values):
         _write_evaluations(run.folder / "check.csv", run, run.check)
     else:
@@ -31,46 +34,79 @@ def write_files(run: RunRecord) -> None:
 def summarize_run(run: RunRecord) -> dict[str, Any]:
     """The contents of `result.json`, and of `--json`."""
     summary: dict[str, Any] = {"kind": run.kind, "status": run.status, "objective": run.objective}
+    counted = run.check if run.kind == "assess" else run
+    summary |= {"evaluations": len(counted.values), "failures": len(counted.failures)}
+    check = _summarize_check(run)
     if run.kind == "sweep":
-        summary["best"] = _best_sample(run)
+        best = np.nanmax if run.maximize else np.nanmin
+        summary["best"] = run.answer and {"design": run.answer, "value": best(run.values)}
+    elif run.kind == "assess":
+        summary |= {"design": run.answer, "seed": run.seed} | (check or {})
     else:
         summary["design"] = run.design
         summary["fun" if run.kind == "minimize" else "robust_work"] = run.fun
         summary |= {"iterations": len(run.iterates.fun), "seed": run.seed}
-    if run.kind == "optimize" and run.definition is not None:
-        check = run.assessment and summarize_assessment(run.assessment, run.definition)
-        summary |= {"check": check, "plain": run.plain_value, "gain": run.gain}
+        summary |= {"robust": run.checked, "check": check}
+    if run.kind in ("optimize", "assess"):
+        summary |= {"plain": run.plain_value, "gain": run.gain, "gain_stderr": run.gain_error}
     return summary | {
-        "evaluations": len(run.values),
-        "failures": len(run.failures),
+        "success": run.success,
         "message": run.message,
+        "warnings": run.warnings,
         "versions": run.versions,
     }
 
 
-def summarize_assessment(assessment: Assessment, definition: Definition) -> dict[str, Any]:
-    names = ("mean", "stderr", "interval", "std", "quantiles", "nominal", "samples", "failures")
-    statistics = {name: getattr(assessment, name) for name in names}
-    return statistics | {"robust": robust_value(assessment, definition)}
-
-
-def _best_sample(run: RunRecord) -> dict[str, Any] | None:
-    if np.isnan(run.values).all():
+def _summarize_check(run: RunRecord) -> dict[str, Any] | None:
+    assessment = run.assessment
+    if assessment is None:
         return None
-    row = np.nanargmax(run.values if run.maximize else -run.values)
-    return {"design": dict(zip(run.names, run.designs[row], strict=True)), "value": run.values[row]}
+    names = ("mean", "stderr", "interval", "std", "quantiles", "nominal", "samples", "failures")
+    return {name: getattr(assessment, name) for name in names} | {
+        "robust": run.checked,
+        "robust_stderr": run.checked_error,
+        "robust_interval": run.checked_interval,
+        "caveat": assessment.caveat,
+        "requirements": [_summarize_compliance(each) for each in assessment.requirements],
+        "results": run.comparison,
+    }
+
+
+def _summarize_compliance(compliance: Compliance) -> dict[str, Any]:
+    names = ("lower", "upper", "verdict", "samples_needed", "text")
+    found = {name: getattr(compliance, name) for name in names}
+    return vars(compliance.requirement) | {"estimate": compliance.probability} | found
 
 
 def _write_evaluations(path: Path, run: RunRecord, evaluations: Evaluations) -> None:
     """Times are left out, so that equal histories give equal files."""
+    rows = range(len(evaluations.values))
     results = {run.objective: evaluations.values} | evaluations.quantities
-    header = ["batch", "position", *run.names, *results, "failure"]
+    own = [
+        ("batch", evaluations.batches.tolist()),
+        ("position", evaluations.positions.tolist()),
+        *((name, values.tolist()) for name, values in results.items()),
+        ("failure", [evaluations.failures.get(row, "") for row in rows]),
+        ("warnings", [_kinds(evaluations.doubts.get(row, ())) for row in rows]),
+    ]
     # A variable keeps its name, so that the file can be read back as a table of designs.
-    own = [0, 1, *range(2 + len(run.names), len(header))]
     taken = {name.casefold() for name in run.names}
-    for column in own:
-        if header[column] in taken:
-            header[column] = f"run.{header[column]}"
-    reasons = [evaluations.failures.get(row, "") for row in range(len(evaluations.values))]
-    arrays = [evaluations.batches, evaluations.positions, *evaluations.designs.T, *results.values()]
-    write_table(path, header, zip(*(array.tolist() for array in arrays), reasons, strict=True))
+    labelled = []
+    for name, cells in own:
+        labelled.append((f"run.{name}" if name.casefold() in taken else name, cells))
+        taken.add(name.casefold())
+    labelled[2:2] = zip(run.names, evaluations.designs.T.tolist(), strict=True)
+    header, columns = zip(*labelled, strict=True)
+    write_table(path, header, zip(*columns, strict=True))
+
+
+def _kinds(doubts: Iterable[Doubt]) -> str:
+    return " ".join(dict.fromkeys(doubt.kind for doubt in doubts))
+
+
+def summarize_assessment(assessment: Any, definition: Any) -> dict[str, Any]:
+    names = ("mean", "stderr", "interval", "std", "quantiles", "nominal", "samples", "failures")
+    settings, command = definition.optimizer, definition.command
+    risk = (settings.risk, settings.risk_weight, settings.risk_level)
+    robust = assessment.risk(*risk, command is None or command.goal == "maximize")
+    return {name: getattr(assessment, name) for name in names} | {"robust": robust}

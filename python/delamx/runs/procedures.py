@@ -2,104 +2,114 @@
 
 import functools
 import hashlib
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from delamx.execution.batches import Array, Batches, too_many_failures, values_of
+from delamx.errors import StudyError
+from delamx.execution.batches import Array, Batches
 from delamx.execution.evaluator import Evaluator
-from delamx.execution.progress import Progress, show_progress
-from delamx.optimizer import Assessment, summarize
+from delamx.execution.progress import show_progress
+from delamx.optimizer import checks
+from delamx.runs import baseline
+from delamx.runs.evaluations import best_design
 from delamx.runs.run import RunRecord
+from delamx.runs.scatter import Scatter, check_design, read_samples
 from delamx.runs.search import Budget, Callback, Search
 from delamx.runs.sitting import Resources, carry_out
-from delamx.runs.studies import make_evaluator, study_facts, study_identity, with_settings
-from delamx.runs.variables import make_optimizer, scatter
-from delamx.storage.folder import new_store
-from delamx.storage.store import Store
+from delamx.runs.studies import (
+    make_evaluator,
+    study_facts,
+    study_identity,
+    wanted_of,
+    with_settings,
+)
+from delamx.runs.variables import make_optimizer
+from delamx.storage.store import Facts, Store
 from delamx.study import Definition
+
+_BASELINE_SAMPLES_WITHOUT_A_CHECK = 20
 
 
 def optimize(definition: Definition, resources: Resources, callback: Callback | None) -> RunRecord:
     make_optimizer(definition, definition.optimizer.seed)  # Refuses before anything is written.
-    evaluator = _evaluator(definition, resources)
-    facts = study_facts(definition, "optimize")
 
-    def work(store: Store) -> None:
-        seeded = with_settings(definition, seed=store.facts["seed"])
-        store.note(study=study_facts(seeded, "optimize")["study"])
-        settings = seeded.optimizer
+    def work(batches: Batches) -> None:
+        store, seed, settings = batches.store, batches.store.facts["seed"], definition.optimizer
+        store.note(study=study_facts(with_settings(definition, seed=seed), "optimize")["study"])
         budget = Budget(settings.iterations, settings.max_evaluations, settings.max_time)
         # Early, so that an unfinished run has it, but not while the workers are still starting.
-        plain = functools.cache(lambda: _evaluate_plain(definition, store, evaluator))
+        plain = functools.cache(lambda: baseline.simulate_fixed(definition, batches))
 
         def after_iteration(iterate: OptimizeResult) -> object:
             plain()
             return callback and callback(iterate)
 
-        with _batches(store, evaluator, resources) as batches:
-            Search(batches, make_optimizer(seeded, settings.seed), budget).run(after_iteration)
-            plain()
-            _check_answer(seeded, batches)
+        Search(batches, make_optimizer(definition, seed), budget).run(after_iteration)
+        # Filed under the number of evaluations, so that every answer has a check of its own.
+        batch, samples = store.facts["answer"]["nfev"], settings.assess_samples
+        scatter = Scatter.of_study(definition, store.facts["answer"]["x"])
+        check_design(batches, batch, scatter, samples)
+        designs = scatter.designs(samples or _BASELINE_SAMPLES_WITHOUT_A_CHECK, seed)
+        baseline.simulate_like(definition, batches, batch, designs)
 
-    return carry_out(work, resources, facts, study_identity)
-
-
-def _check_answer(definition: Definition, batches: Batches) -> None:
-    """The check is filed under the number of evaluations, so that every answer has its own."""
-    store, samples = batches.store, definition.optimizer.assess_samples
-    answer = store.facts["answer"]
-    store.note(check={"batch": answer["nfev"], "samples": samples} if samples else None)
-    if samples:
-        values = dict(zip(batches.names, answer["x"], strict=True))
-        designs = scatter(definition, values, samples, store.facts["seed"])
-        _evaluate_scatter(batches, answer["nfev"], designs)
+    return _carry_out(work, definition, resources, study_facts(definition, "optimize"))
 
 
 def sweep(definition: Definition, resources: Resources, designs: Array) -> RunRecord:
-    evaluator = _evaluator(definition, resources)
     digest = hashlib.sha256(designs.astype("<f8").tobytes()).hexdigest()[:16]
-    facts = study_facts(definition, "sweep") | {
-        "designs": {"count": len(designs), "sha256": digest}
-    }
+    facts = study_facts(definition, "sweep")
+    facts["designs"] = {"count": len(designs), "sha256": digest}
 
-    def work(store: Store) -> None:
-        store.note(study=facts["study"])
-        with _batches(store, evaluator, resources) as batches:
-            batches.evaluate_all("Sweeping", "sweep", 0, designs)
-            _evaluate_plain(definition, store, evaluator)
+    def work(batches: Batches) -> None:
+        batches.store.note(study=facts["study"])
+        best = best_design(batches.evaluate_all("Sweeping", "sweep", 0, designs), facts["maximize"])
+        baseline.simulate_like(definition, batches, len(designs), np.array([best]))
 
-    return carry_out(work, resources, facts, study_identity)
+    return _carry_out(work, definition, resources, facts)
 
 
-def assess(definition: Definition, resources: Resources, designs: Array) -> Assessment:
-    evaluator = _evaluator(definition, resources)
-    store = new_store(study_facts(definition, "assess"))
-    with closing(store.database), _batches(store, evaluator, resources) as batches:
-        values = _evaluate_scatter(batches, 0, designs)
-    return summarize(values[1:], float(values[0]))
+def assess(
+    definition: Definition,
+    resources: Resources,
+    values: Mapping[str, float],
+    samples: int,
+    seed: int | None,
+) -> RunRecord:
+    """Only a stored one has a baseline, as only its report and files show the gain."""
+    definition.require_scatter()
+    scatter, count = Scatter.of_study(definition, list(values.values())), read_samples(samples)
+    if not any(scatter.sigma) and not definition.has_scatter:
+        raise StudyError(f"{definition.source} has no variable that scatters: nothing to assess.")
+    facts = study_facts(definition, "assess") | {"design": scatter.x}
+    facts["seed"] = None if seed is None else checks.integer("seed", seed, 0)
+
+    def work(batches: Batches) -> None:
+        batches.store.note(study=facts["study"])
+        check_design(batches, 0, scatter, count)
+        if resources.out is not None:
+            designs = scatter.designs(count, batches.store.facts["seed"])
+            baseline.simulate_like(definition, batches, 0, designs)
+
+    return _carry_out(work, definition, resources, facts)
 
 
-def _evaluate_scatter(batches: Batches, batch: int, designs: Array) -> Array:
-    evaluations = batches.evaluate_all("Checking", "check", batch, designs)[: len(designs)]
-    values = values_of(evaluations)
-    if np.isfinite(values[1:]).sum() < 2:
-        raise too_many_failures(evaluations, batches.names)
-    return values
+def _carry_out(
+    work: Callable[[Batches], None], definition: Definition, resources: Resources, facts: Facts
+) -> RunRecord:
+    def evaluator(seed: int) -> Evaluator:
+        out, workers, executor = resources.out, resources.workers, resources.executor
+        return make_evaluator(definition, seed, out, workers, executor)
 
+    with evaluator(seed=0):
+        pass  # Refuses before anything is written, when the seed is not yet known.
 
-def _evaluate_plain(definition: Definition, store: Store, evaluator: Evaluator) -> None:
-    if definition.command is None:
-        Batches(store, evaluator, Progress(), names=[]).evaluate("plain", 0, np.empty((1, 0)))
+    wanted = wanted_of(definition) if definition.command else None
 
+    def sit(store: Store) -> None:
+        store.note(objective=facts["objective"])
+        with evaluator(store.facts["seed"]) as workers, show_progress(resources.progress) as shown:
+            work(Batches(store, workers, shown, facts["names"], wanted))
 
-def _evaluator(definition: Definition, resources: Resources) -> Evaluator:
-    return make_evaluator(definition, resources.out, resources.workers, resources.executor)
-
-
-@contextmanager
-def _batches(store: Store, evaluator: Evaluator, resources: Resources) -> Iterator[Batches]:
-    with evaluator, show_progress(resources.progress) as progress:
-        yield Batches(store, evaluator, progress, store.facts["names"])
+    return carry_out(sit, resources, facts, study_identity)

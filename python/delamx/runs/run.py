@@ -1,54 +1,40 @@
 """A run as its readers see it: arrays and plain values, all with the sign that users expect."""
 
-import functools
 import os
-from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
-from delamx.execution.batches import Array, designs_of, values_of
-from delamx.optimizer import Assessment, summarize
+from delamx.doubts import Doubt
+from delamx.errors import StudyError
+from delamx.execution.batches import Array
+from delamx.optimizer import (
+    Assessment,
+    Compliance,
+    Estimate,
+    Requirement,
+    nearby_extremes,
+    read_requirements,
+    summarize,
+)
+from delamx.runs import doubts
+from delamx.runs.baseline import is_own_baseline, stored_baseline
+from delamx.runs.comparison import Comparison, baseline_of, compare, gain_over
+from delamx.runs.evaluations import Evaluations as Evaluations
+from delamx.runs.evaluations import (
+    Iterates,
+    as_evaluations,
+    as_iterates,
+    best_design,
+    has_statistics,
+)
+from delamx.runs.scatter import Scatter
+from delamx.runs.studies import stored_definition
 from delamx.storage.folder import open_database
-from delamx.storage.outcome import Evaluation
 from delamx.storage.store import Facts, Store
-from delamx.study import Definition, parse_definition
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Evaluations:
-    """n evaluations in the order in which they were asked for. A failed one has NaN results.
-
-    `designs` is (n, variables); `displacement` and `load` are (n, steps + 1), or (n, 0) without a
-    specimen. `failures` maps a row to its reason, and `quantities` a name to an array.
-    """
-
-    designs: Array
-    values: Array
-    failures: dict[int, str]
-    batches: NDArray[np.int64]
-    positions: NDArray[np.int64]
-    seconds: Array
-    quantities: dict[str, Array]
-    displacement: Array
-    load: Array
-
-    def __repr__(self) -> str:
-        return f"<{len(self.values)} evaluations, {len(self.failures)} failed>"
-
-
-@dataclass(frozen=True, eq=False)
-class Iterates:
-    """One row per iteration. `x` and `sigma` have a column per variable."""
-
-    x: Array
-    fun: Array
-    sigma: Array
-    nfev: NDArray[np.int64]
+from delamx.study import Definition
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,12 +43,12 @@ class RunRecord(Evaluations):
 
     `design` and `fun` are the answer: so far, if the run is unfinished, and None before the first
     iteration. `check` has the fresh simulations at the answer, the unperturbed one at position 0.
+    `plain` has the baseline of each of these, or one row if that does not scatter.
     """
 
     folder: Path | None
-    kind: Literal["optimize", "sweep", "minimize"]
+    kind: Literal["optimize", "sweep", "minimize", "assess"]
     status: Literal["unfinished", "finished", "failed"]
-    message: str
     names: tuple[str, ...]
     objective: str
     maximize: bool
@@ -73,58 +59,151 @@ class RunRecord(Evaluations):
     fun: float | None
     check: Evaluations
     plain: Evaluations
+    answer: dict[str, float] | None
+    """A value for every variable: `design` with the uncertain ones, or a sweep's best."""
     _facts: Facts = field(repr=False)
 
-    @functools.cached_property
+    @cached_property
     def definition(self) -> Definition | None:
         """The study, with the settings that the run used. None for a run of `minimize`."""
         return stored_definition(self._facts) if "study" in self._facts else None
 
-    @functools.cached_property
-    def answer(self) -> dict[str, float] | None:
-        """A value for every variable: `design` with the uncertain ones, or a sweep's best."""
-        if self.kind != "sweep":
-            moved = self.design
-            return moved and (moved if self.definition is None else self.definition.values(moved))
-        if np.isnan(self.values).all():
-            return None
-        row = np.nanargmax(self.values if self.maximize else -self.values)
-        return dict(zip(self.names, self.designs[row].tolist(), strict=True))
+    @property
+    def risk(self) -> tuple[str, float, float]:
+        """The measure, its weight and its level."""
+        settings = dict(self.definition.optimizer) if self.definition else self._facts["settings"]
+        return settings["risk"], settings["risk_weight"], settings["risk_level"]
 
-    @functools.cached_property
+    @property
+    def requirements(self) -> tuple[Requirement, ...]:
+        if self.definition is not None:
+            return read_requirements(self.definition.requirements)
+        return read_requirements(self._facts["settings"].get("requirements"))
+
+    @cached_property
     def assessment(self) -> Assessment | None:
         """The statistics of the check, once that is complete."""
-        planned = self._facts.get("check")
-        values = self.check.values
-        if (
-            planned is None
-            or len(values) <= planned["samples"]
-            or np.isfinite(values[1:]).sum() < 2
-        ):
-            return None
-        return summarize(values[1:], float(values[0]))
+        return self._statistics and replace(self._statistics, warnings=list(self.warnings))
 
     @property
     def checked(self) -> float | None:
         """What `fun` estimates (the mean, or another measure of risk), as the check found it."""
-        if self.assessment is None or self.definition is None:
-            return None
-        return robust_value(self.assessment, self.definition)
+        return self._checked.value if self._checked else None
+
+    @property
+    def checked_error(self) -> float | None:
+        return self._checked.stderr if self._checked else None
+
+    @property
+    def checked_interval(self) -> tuple[float, float] | None:
+        return self._checked.interval if self._checked else None
 
     @property
     def plain_value(self) -> float | None:
-        """The objective of the specimen without inclusions."""
-        return float(self.plain.values[0]) if np.isfinite(self.plain.values).any() else None
+        """The baseline's objective, under the same scatter and measure of risk."""
+        plain = baseline_of(self.plain.values)
+        return plain.risk(*self.risk, self.maximize) if isinstance(plain, Assessment) else plain
 
     @property
     def gain(self) -> float | None:
-        """Over the plain specimen, as a fraction: by the check if there is one, else by `fun`."""
-        robust = self.fun if self.checked is None else self.checked
-        return robust / self.plain_value - 1 if robust is not None and self.plain_value else None
+        """Over the baseline, as a fraction: by the check if there is one, else by `fun`.
+
+        It is positive for a better design, also where less is better.
+        """
+        if self._gain is not None:
+            change = self._gain.value
+        elif self.fun is not None and self.plain_value:
+            change = self.fun / self.plain_value - 1
+        else:
+            return None
+        return change if self.maximize else -change
+
+    @property
+    def gain_error(self) -> float | None:
+        """The gain's standard error. Only a check gives one."""
+        return self._gain.stderr if self._gain else None
+
+    @cached_property
+    def comparison(self) -> dict[str, Comparison]:
+        """Every named result over the check, against the baseline."""
+        return {} if self._statistics is None else compare(self.check, self.plain)
+
+    @property
+    def success(self) -> bool:
+        """Whether the run finished with an answer that can be used, and meets its requirements."""
+        searched = (self._facts.get("answer") or {}).get("success", True)
+        return self.status == "finished" and searched and not self._refuted
+
+    @property
+    def message(self) -> str:
+        """How it ended."""
+        ending = (self._facts.get("stop") or self._facts.get("answer") or {}).get("message", "")
+        return " ".join(filter(None, [ending, *self._refuted]))
+
+    @cached_property
+    def warnings(self) -> list[Doubt]:
+        """Sentences on what is doubtful. Those of the samples are counted by kind."""
+        found = list(self.definition.doubts(self.answer)) if self.definition else []
+        parts = {
+            "the sweep" if self.kind == "sweep" else "the search": self,
+            "the check": self.check,
+        }
+        if not is_own_baseline(self._facts):
+            parts[doubts.BASELINE] = self.plain
+        found += doubts.count_doubts(parts)
+        found += doubts.baseline_doubts(self.definition, self._facts, self.plain)
+        if self._checked is not None and self._checked.doubt:
+            found.append(Doubt("thin-tail", self._checked.doubt))
+        return found + list(doubts.requirement_doubts(self._facts, self._compliances))
+
+    @cached_property
+    def _scatter(self) -> Scatter:
+        x = list((self.answer or {}).values())
+        if self.definition is None:
+            return Scatter.of_function(self._facts["settings"], x)
+        return Scatter.of_study(self.definition, x)
+
+    @cached_property
+    def _statistics(self) -> Assessment | None:
+        planned, values = self._facts.get("check"), self.check.values
+        if not planned or len(values) <= planned["samples"] or not has_statistics(values):
+            return None
+        extremes = None
+        if len(self.values):
+            near = {"designs": self.designs, "values": self.values}
+            extremes = nearby_extremes(**vars(self._scatter), **near)
+        return summarize(
+            values[1:],
+            float(values[0]),
+            extremes=extremes,
+            requirements=self.requirements,
+            results={name: column[1:] for name, column in self._required(self.check).items()},
+        )
+
+    @cached_property
+    def _checked(self) -> Estimate | None:
+        return self._statistics.estimate(*self.risk, self.maximize) if self._statistics else None
+
+    @cached_property
+    def _gain(self) -> Estimate | None:
+        plain = baseline_of(self.plain.values)
+        return gain_over(self._statistics, plain, *self.risk, self.maximize)
+
+    @property
+    def _compliances(self) -> tuple[Compliance, ...]:
+        return self._statistics.requirements if self._statistics else ()
+
+    @property
+    def _refuted(self) -> list[str]:
+        return [doubts.not_met(each) for each in self._compliances if each.verdict == "refuted"]
+
+    def _required(self, part: Evaluations) -> dict[str, Array]:
+        return {each.result: part.result(each.result, self.objective) for each in self.requirements}
 
     def __repr__(self) -> str:
         place = "" if self.folder is None else f" in {self.folder}"
-        counts = f"{len(self.values)} evaluations, {len(self.failures)} failed"
+        counted = self.check if self.kind == "assess" else self
+        counts = f"{len(counted.values)} evaluations, {len(counted.failures)} failed"
         return f"<{self.status} run of {self.kind}{place}: {counts}>"
 
 
@@ -133,87 +212,43 @@ def open_record(folder: str | os.PathLike[str]) -> RunRecord:
     with closing(open_database(folder)) as database, database.transaction(write=False):
         store = Store(database)
         store.verify()
+        if store.facts["kind"] == "calibrate":
+            raise StudyError(
+                f"{folder} holds a calibration, not a run. Its study is calibrated.toml there, and "
+                "`delamx calibrate` with the same files writes its report again."
+            )
         return read_run(store)
-
-
-def is_maximized(definition: Definition) -> bool:
-    return definition.command is None or definition.command.goal == "maximize"
-
-
-def robust_value(assessment: Assessment, definition: Definition) -> float:
-    """The study's own measure of risk."""
-    settings = definition.optimizer
-    risk = (settings.risk, settings.risk_weight, settings.risk_level)
-    return float(assessment.risk(*risk, is_maximized(definition)))
-
-
-def stored_definition(facts: Facts) -> Definition:
-    study = facts["study"]
-    folder = None if study["folder"] is None else Path(study["folder"])
-    return parse_definition(study["text"], study["name"], folder)
 
 
 def read_run(store: Store) -> RunRecord:
     facts = store.facts
     names = tuple(facts["names"])
     iterates = [point.iterate for point in store.checkpoints() if point.iterate is not None]
-    answer = facts.get("answer") or (iterates[-1] if iterates else None)
+    latest = facts.get("answer") or (iterates[-1] if iterates else {})
+    main = store.evaluations("sweep" if facts["kind"] == "sweep" else "search")
     check = []
     if planned := facts.get("check"):
         stored = store.evaluations("check", planned["batch"], planned["batch"])
         check = [pair for pair in stored if pair[0].position <= planned["samples"]]
-    main = store.evaluations("sweep" if facts["kind"] == "sweep" else "search")
+    x = latest.get("x", facts.get("design"))
+    design = None if x is None else {name: x[names.index(name)] for name in facts["moved"]}
+    if facts["kind"] == "sweep":
+        x = best_design(main, facts["maximize"])
     return RunRecord(
-        **vars(_as_arrays(main, len(names))),
+        **vars(as_evaluations(main, len(names))),
         folder=None if store.database.path is None else store.database.path.parent,
         kind=facts["kind"],
         status=facts["status"],
-        message=(facts.get("stop") or facts.get("answer") or {}).get("message", ""),
         names=names,
         objective=facts["objective"],
         maximize=facts["maximize"],
         seed=facts["seed"],
         versions={name: ", ".join(seen) for name, seen in facts["versions"].items()},
-        iterates=_as_iterates(iterates, len(names)),
-        design=None if answer is None else {n: answer["x"][names.index(n)] for n in facts["moved"]},
-        fun=None if answer is None else answer["fun"],
-        check=_as_arrays(check, len(names)),
-        plain=_as_arrays(store.evaluations("plain"), 0),
+        iterates=as_iterates(iterates, len(names)),
+        design=design,
+        fun=latest.get("fun"),
+        check=as_evaluations(check, len(names)),
+        plain=as_evaluations(stored_baseline(store), 0),
+        answer=None if x is None else dict(zip(names, x, strict=True)),
         _facts=facts,
     )
-
-
-def _as_arrays(evaluations: Sequence[Evaluation], variables: int) -> Evaluations:
-    outcomes = [outcome for _, outcome in evaluations]
-    quantities = dict.fromkeys(name for outcome in outcomes for name in outcome.quantities)
-    return Evaluations(
-        designs=designs_of(evaluations, variables),
-        values=values_of(evaluations),
-        failures={row: each.failure for row, each in enumerate(outcomes) if each.failure},
-        batches=np.array([sample.batch for sample, _ in evaluations], dtype=np.int64),
-        positions=np.array([sample.position for sample, _ in evaluations], dtype=np.int64),
-        seconds=np.array([outcome.seconds for outcome in outcomes], dtype=float),
-        quantities={
-            name: np.array([outcome.quantities.get(name) for outcome in outcomes], dtype=float)
-            for name in quantities
-        },
-        displacement=_as_curves([outcome.displacement or b"" for outcome in outcomes]),
-        load=_as_curves([outcome.load or b"" for outcome in outcomes]),
-    )
-
-
-def _as_curves(blobs: Sequence[bytes]) -> Array:
-    curves = np.full((len(blobs), max(map(len, blobs), default=0) // 8), np.nan)
-    for curve, blob in zip(curves, blobs, strict=True):
-        if blob:
-            curve[: len(blob) // 8] = np.frombuffer(blob, "<f8")
-    return curves
-
-
-def _as_iterates(iterates: Sequence[dict[str, Any]], variables: int) -> Iterates:
-    def column(name: str, dtype: type = float) -> NDArray[Any]:
-        return np.array([iterate[name] for iterate in iterates], dtype=dtype)
-
-    shape = (len(iterates), variables)
-    x, sigma = column("x").reshape(shape), column("sigma").reshape(shape)
-    return Iterates(x, column("fun"), sigma, column("nfev", np.int64))

@@ -15,6 +15,7 @@ from delamx.execution.batches import (
     FAILURE_WINDOW,
     Batches,
     designs_of,
+    results_of,
     too_many_failures,
     values_of,
 )
@@ -49,6 +50,7 @@ class Search:
         self._store = batches.store
         self._optimizer = optimizer
         self._budget = budget
+        self._required = [requirement.result for requirement in optimizer.requirements]
         self._sign = -1.0 if self._store.facts["maximize"] else 1.0
         self._checkpoints = self._store.checkpoints()
         self._recent: deque[Evaluation] = deque(maxlen=FAILURE_WINDOW)
@@ -63,13 +65,15 @@ class Search:
         self._clock = time.monotonic() - self._seconds
         stopped = False
         while not stopped and not self._spent():
-            self._store.note(answer=None, check=None)
+            self._store.note(answer=None, check=None, baseline=None)
             iterate = self._advance()
             stopped = iterate is not None and _wants_to_stop(callback, as_result(iterate))
         if np.isnan(values_of(self._recent)).all():
             raise too_many_failures(self._recent, self._batches.names)
         result = self._optimizer.result()
         verdict = {"success": bool(result.success), "message": result.message}
+        if self._required:
+            verdict |= {"feasible": bool(result.feasible), "probabilities": result.probabilities}
         spent = budget if self._optimizer.done else None
         self._store.note(answer=self._record(result) | verdict | {"budget": spent})
 
@@ -85,7 +89,7 @@ class Search:
         if self._checkpoints:
             last = self._checkpoints[-1]
             told = self._store.evaluations("search", last=last.batch)
-            self._optimizer.restore(last.state, *self._as_told(told))
+            self._optimizer.restore(last.state, **self._as_told(told))
             self._recent.extend(told)
 
     def _spent(self) -> bool:
@@ -109,7 +113,7 @@ class Search:
         self._recent.extend(told)
         if len(self._recent) == FAILURE_WINDOW and np.isfinite(values_of(self._recent)).sum() <= 1:
             raise too_many_failures(self._recent, self._batches.names, len(told))
-        self._optimizer.tell(*self._as_told(told))
+        self._optimizer.tell(**self._as_told(told))
         moved = self._optimizer.iteration > iteration
         iterate = self._record(vars(self._optimizer.history[-1])) if moved else None
         counts = (batch, self._evaluations + len(told), time.monotonic() - self._clock)
@@ -117,9 +121,16 @@ class Search:
         self._store.add_checkpoint(self._checkpoints[-1])
         return iterate
 
-    def _as_told(self, evaluations: list[Evaluation]) -> tuple[Any, Any]:
-        designs = designs_of(evaluations, len(self._batches.names))
-        return designs, self._sign * values_of(evaluations)
+    def _as_told(self, evaluations: list[Evaluation]) -> dict[str, Any]:
+        values, objective = values_of(evaluations), self._store.facts["objective"]
+        return {
+            "designs": designs_of(evaluations, len(self._batches.names)),
+            "values": self._sign * values,
+            "results": {
+                name: values if name == objective else results_of(evaluations, name)
+                for name in self._required
+            },
+        }
 
     def _record(self, iterate: Mapping[str, Any]) -> dict[str, Any]:
         return {

@@ -7,10 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from delamx.execution.batches import TooManyFailures
+from delamx.execution.results import UnknownResult
 from delamx.runs import exports
 from delamx.runs.run import RunRecord, read_run
 from delamx.storage.folder import Identity, open_store
 from delamx.storage.store import Facts, Store
+
+# How the keys of a run's identity start that name its results.
+_NAMING_RESULTS = ("objective", "optimizer.objective", "the objective", "requirements")
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ def carry_out(
             work(store)
         except BaseException as error:
             with suppress(OSError):
+                if isinstance(error, UnknownResult):
+                    store.note(mendable=_NAMING_RESULTS)
                 if isinstance(error, TooManyFailures):
                     stop = {"stage": error.stage, "batch": error.batch, "message": str(error)}
                     store.note(status="failed", stop=stop)

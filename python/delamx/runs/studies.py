@@ -4,25 +4,29 @@ import hashlib
 import os
 import shutil
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from delamx.errors import StudyError
+from delamx.errors import SolverError, StudyError
 from delamx.execution.attempts import Objective
 from delamx.execution.command import CommandObjective
 from delamx.execution.evaluator import Evaluator
 from delamx.execution.objectives import SpecimenObjective
-from delamx.runs.run import is_maximized, stored_definition
+from delamx.execution.results import UNNAMED, Wanted
+from delamx.simulation.quantities import RESULTS
 from delamx.storage.database import FILE_NAME
 from delamx.storage.folder import read_facts
+from delamx.storage.outcome import Evaluation, Outcome, Sample
 from delamx.storage.store import Facts
 from delamx.study import Definition, parse_definition
 
+_DEFAULT_OBJECTIVE = "work"  # A command's study has it too, unless it names another.
+
 # These may change when a run is resumed. The seed is compared apart, as it may be left out.
-_FREE_KEYS = {"title", "command.time_limit"} | {
+_FREE_KEYS = {"title", "units", "command.time_limit"} | {
     f"optimizer.{key}"
     for key in ("iterations", "max_evaluations", "max_time", "assess_samples", "time_limit", "seed")
 }
@@ -37,6 +41,12 @@ def with_settings(definition: Definition, **settings: object) -> Definition:
     return replace(changed, source=definition.source)
 
 
+def stored_definition(facts: Facts) -> Definition:
+    study = facts["study"]
+    folder = None if study["folder"] is None else Path(study["folder"])
+    return parse_definition(study["text"], study["name"], folder)
+
+
 def at_home(definition: Definition) -> Definition:
     """A run folder's copy of a study finds its command's files where the original did."""
     folder = definition.folder
@@ -48,14 +58,25 @@ def at_home(definition: Definition) -> Definition:
     return replace(definition, folder=stored_definition(facts).folder)
 
 
+def wanted_of(definition: Definition) -> Wanted:
+    """Of a command. A specimen's results are known beforehand, and checked with its study."""
+    named = definition.objective != _DEFAULT_OBJECTIVE
+    objective = (definition.objective,) if named else (UNNAMED, _DEFAULT_OBJECTIVE)
+    required = tuple(each["result"] for each in definition.requirements)
+    return Wanted(objective, required, any_sole_result=not named)
+
+
 def study_facts(definition: Definition, kind: str) -> Facts:
     command, template = definition.command, _template(definition)
+    maximize = (
+        command.goal == "maximize" if command else RESULTS[definition.objective].larger_is_better
+    )
     return {
         "kind": kind,
         "names": [variable.name for variable in definition.variables],
         "moved": [variable.name for variable in definition.design_variables],
-        "objective": "value" if command else definition.objective,
-        "maximize": is_maximized(definition),
+        "objective": wanted_of(definition).objective[0] if command else definition.objective,
+        "maximize": maximize,
         "seed": definition.optimizer.seed if kind == "optimize" else 0,
         "study": {
             "name": definition.name,
@@ -69,13 +90,15 @@ def study_facts(definition: Definition, kind: str) -> Facts:
 def study_identity(facts: Facts) -> dict[str, Any]:
     """The stored text is parsed anew, so that a later release's extra defaults change nothing."""
     keys = dict(_flatten(tomllib.loads(stored_definition(facts).to_toml())))
-    if facts["kind"] == "sweep":
-        keys = {key: value for key, value in keys.items() if not key.startswith("optimizer.")}
+    if facts["kind"] != "optimize":  # Only a search is steered by these.
+        steering = ("optimizer.", "requirements.")
+        keys = {key: value for key, value in keys.items() if not key.startswith(steering)}
     return {key: value for key, value in keys.items() if key not in _FREE_KEYS} | {
         "the objective": facts["objective"],
         "the order of the variables": facts["names"],
         "the template's checksum": facts["study"]["template"],
         "the sweep's designs": facts.get("designs"),
+        "the design": facts.get("design"),
     }
 
 
@@ -90,18 +113,36 @@ def _flatten(node: Any, path: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def make_evaluator(
-    definition: Definition, out: Path | None, workers: int | None, executor: Executor | None
+    definition: Definition,
+    seed: int,
+    out: Path | None,
+    workers: int | None,
+    executor: Executor | None,
 ) -> Evaluator:
     limits = [table.time_limit for table in (definition.optimizer, definition.command) if table]
-    objective = make_objective(definition, out, here=executor is None)
+    objective = make_objective(definition, seed, out, here=executor is None)
     return Evaluator(objective, workers, executor, min(filter(None, limits), default=None))
 
 
-def make_objective(definition: Definition, out: Path | None, here: bool) -> Objective:
+def run_command(definition: Definition, values: Mapping[str, float]) -> Outcome:
+    """One design, outside any run. A failure is raised."""
+    received: list[Evaluation] = []
+    with make_evaluator(definition, 0, None, 1, None) as evaluator:
+        evaluator.evaluate([Sample("single", 0, 0, tuple(values.values()))], received.extend)
+    wanted = wanted_of(definition)
+    outcome = wanted.judge(received[0][1])
+    if wanted.lacking(outcome):
+        raise wanted.refusal(outcome)
+    if outcome.value is None:
+        raise SolverError(outcome.failure)
+    return outcome
+
+
+def make_objective(definition: Definition, seed: int, out: Path | None, here: bool) -> Objective:
     """If the command is to run `here`, its program must be found now."""
     command = definition.command
     if command is None:
-        return SpecimenObjective(definition)
+        return SpecimenObjective(definition, seed)
     objective = CommandObjective(
         names=tuple(variable.name for variable in definition.variables),
         arguments=command.arguments,

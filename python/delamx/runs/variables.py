@@ -1,4 +1,4 @@
-"""A study's variables in the optimiser's terms, and the designs of sweeps and assessments."""
+"""A study's variables in the optimiser's terms, and the designs of sweeps."""
 
 import math
 from collections.abc import Mapping
@@ -9,14 +9,15 @@ from scipy.optimize import LinearConstraint
 
 from delamx.errors import StudyError
 from delamx.execution.batches import Array
-from delamx.optimizer import Optimizer, checks, perturb
+from delamx.optimizer import Optimizer, checks
 from delamx.optimizer.space import DEFAULT_WIDENING
 from delamx.reading.limits import MAX_DESIGNS
-from delamx.study import Definition, Variable
+from delamx.study import Definition
 
 
 def make_optimizer(definition: Definition, seed: int | None) -> Optimizer:
     require_design_variables(definition, "optimise")
+    definition.require_scatter()
     variables, settings = definition.variables, definition.optimizer
     start = settings.start and list(definition.values(settings.start).values())
     constraints = [
@@ -43,6 +44,7 @@ def make_optimizer(definition: Definition, seed: int | None) -> Optimizer:
         uncertain=[variable.value is not None for variable in variables],
         max_evaluations=settings.max_evaluations,
         sobol_points=settings.sobol_points,
+        requirements=definition.requirements,
     )
 
 
@@ -52,27 +54,6 @@ def require_design_variables(definition: Definition, verb: str) -> None:
             f"{definition.source} has no design variables, so there is nothing to {verb}. "
             "Add a [variables.NAME] table with bounds or a period, and a sigma."
         )
-
-
-def scatter(
-    definition: Definition, values: Mapping[str, float], samples: int, seed: int | None
-) -> Array:
-    """The design itself, then `samples` perturbations of it. It may lie outside the bounds."""
-    variables, center = definition.variables, list(values.values())
-    if not any(variable.sigma for variable in variables):
-        raise StudyError(f"{definition.source} has no variable that scatters: nothing to assess.")
-    bounds = [_span_around(variable, values[variable.name]) for variable in variables]
-    sigma = [variable.sigma for variable in variables]
-    periodic = [variable.period is not None for variable in variables]
-    count = checks.integer("samples", samples, 2, MAX_DESIGNS)
-    return np.vstack([center, perturb(center, sigma, bounds, periodic, count, seed)])
-
-
-def _span_around(variable: Variable, value: float) -> tuple[float, float]:
-    low, high = variable.design_span
-    if variable.period is not None:
-        return low, high
-    return (value, value) if low == high else (min(low, value), max(high, value))
 
 
 def grid_designs(definition: Definition, points: Any) -> Array:

@@ -84,10 +84,12 @@ def _refuse_changes(folder: Path, stored: Facts, given: Facts, identity: Identit
     before, now = dict(identity(stored)), dict(identity(given))
     if given["seed"] is not None:
         before["seed"], now["seed"] = stored["seed"], given["seed"]
+    # A run that ended on an unknown result may be given the right name.
+    mendable = tuple(stored.get("mendable") or ())
     changes = [
         f"  {key}: was {before.get(key, 'not set')}, is now {now.get(key, 'not set')}"
         for key in before | now
-        if before.get(key) != now.get(key)
+        if before.get(key) != now.get(key) and not key.startswith(mendable)
     ]
     if changes:
         more = [f"  and {len(changes) - 10} more"] if len(changes) > 10 else []

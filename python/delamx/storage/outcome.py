@@ -36,7 +36,6 @@ class Outcome:
     displacement: bytes | None = None
     load: bytes | None = None
     warnings: tuple[Doubt, ...] = ()
-    warning: str | None = None
     lost: bool = False
 
 

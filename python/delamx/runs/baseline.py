@@ -1,0 +1,87 @@
+"""What a design is compared with: the same specimen without its inclusions and bonded patches."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from delamx.errors import StudyError
+from delamx.execution.batches import Array, Batches
+from delamx.execution.objectives import SpecimenObjective
+from delamx.storage.outcome import Evaluation, Sample
+from delamx.storage.store import Facts, Store
+from delamx.study import Definition
+
+Place = tuple[str, int, int]
+
+
+def is_fixed(definition: Definition) -> bool:
+    """Whether the baseline is one model for every sample, as two random ones then show."""
+    random = np.random.default_rng(0)
+
+    def draw() -> Hashable:
+        values = {each.name: random.uniform(*each.sampled_span) for each in definition.variables}
+        return definition.plain_model(values, random)
+
+    try:
+        return draw() == draw()
+    except StudyError:
+        return False
+
+
+def simulate_fixed(definition: Definition, batches: Batches) -> None:
+    """Gives an unfinished search its baseline, if that does not depend on the answer."""
+    if definition.command is None and is_fixed(definition):
+        batches.quietly().evaluate("plain", 0, np.empty((1, 0)))
+
+
+def simulate_like(definition: Definition, batches: Batches, batch: int, designs: Array) -> None:
+    """The baseline of each of `designs`, with the draws of that batch of the check.
+
+    No model is simulated twice: the fact "baseline" says where each design's is stored.
+    """
+    if definition.command is not None:
+        return
+    store = batches.store
+    objective = SpecimenObjective(definition, store.facts["seed"])
+    known: dict[Hashable, Place] = {}
+
+    def place_of(sample: Sample) -> Place:
+        place = (sample.stage, sample.batch, sample.position)
+        try:
+            return known.setdefault(objective.model(sample.design, sample.label), place)
+        except StudyError:
+            return place
+
+    earlier = store.evaluations("plain")
+    if _is_plain(definition):
+        earlier += store.evaluations("sweep") + store.evaluations("check", batch, batch)
+    for sample, _ in earlier:
+        place_of(sample)
+    rows = enumerate(designs.tolist())
+    places = [place_of(Sample("plain", batch, row, tuple(design))) for row, design in rows]
+    own = sorted({place[2] for place in places if place[:2] == ("plain", batch)})
+    batches.progress.start("Baseline", len(own))
+    batches.evaluate("plain", batch, designs, own)
+    store.note(baseline=places if len(set(places)) > 1 else places[:1])
+
+
+def stored_baseline(store: Store) -> list[Evaluation]:
+    """Without the fact there may be one at mid-range: of a search that goes on, or of format 1."""
+    places = store.facts.get("baseline")
+    if places is None:
+        return [pair for pair in store.evaluations("plain", 0, 0) if not pair[0].design]
+    found = {
+        (stage, batch, pair[0].position): pair
+        for stage, batch in {(stage, batch) for stage, batch, _ in places}
+        for pair in store.evaluations(stage, batch, batch)
+    }
+    return [found[tuple(place)] for place in places]
+
+
+def is_own_baseline(facts: Facts) -> bool:
+    """A specimen with nothing to leave out is compared with its own simulations."""
+    return any(stage != "plain" for stage, *_ in facts.get("baseline") or ())
+
+
+def _is_plain(definition: Definition) -> bool:
+    return definition.model(definition.middle) == definition.plain_model()
