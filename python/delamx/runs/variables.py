@@ -59,7 +59,7 @@ def require_design_variables(definition: Definition, verb: str) -> None:
 def grid_designs(definition: Definition, points: Any) -> Array:
     """The last variable changes fastest. A period's end is left out, as it equals its start."""
     points = checks.integer("grid", points, 2, MAX_DESIGNS)
-    moving = sum(variable.sigma > 0 for variable in definition.design_variables)
+    moving = sum(variable.moves for variable in definition.design_variables)
     if points**moving > MAX_DESIGNS:
         raise StudyError(
             f"A grid of {points} points in each of {moving} variables is more than the limit of "
