@@ -23,6 +23,10 @@ _NOT_TEXT = {
 
 def read_text(path: Path, max_bytes: int) -> str:
     """The file's text in whichever common encoding it has, with plain line ends."""
+    return as_text(read_bytes(path, max_bytes), path)
+
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)
@@ -31,6 +35,10 @@ def read_text(path: Path, max_bytes: int) -> str:
         cause = cause or getattr(error, "strerror", None) or str(error)
         raise StudyError(f"{path}: cannot be read: {cause}.") from None
     refuse_oversize(str(path), len(data), max_bytes)
+    return data
+
+
+def as_text(data: bytes, path: Path) -> str:
     for start, kind in _NOT_TEXT.items():
         if data.startswith(start):
             raise StudyError(f"{path}: this is {kind}. Save it as plain text in UTF-8.")
@@ -50,7 +58,8 @@ def refuse_oversize(source: str, size: int, max_bytes: int) -> None:
 
 def plain_lines(text: str) -> str:
     """End lines in line feeds; drop byte-order and end-of-file marks, and a Markdown fence."""
-    text = re.sub(r"\r\r?\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if text.startswith("```") and text.rstrip().endswith("\n```"):
         return text[text.index("\n") : text.rindex("```")]
     return text
