@@ -1,0 +1,102 @@
+"""One file on its way from rows to fitted values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from delamx.calibration import resistance
+from delamx.calibration.coordinates import Coordinates
+from delamx.calibration.findings import fit_doubts
+from delamx.calibration.fit import Fit, Subject, confirm
+from delamx.calibration.machine_files import Choices, Recording, read_recording
+from delamx.calibration.measured import Measured, clean
+from delamx.calibration.records import SpecimenFit
+from delamx.calibration.simulations import COMPLIANCE, Job, curve_of
+from delamx.calibration.uncertainty import uncertainty
+from delamx.doubts import Doubt
+from delamx.errors import StudyError
+from delamx.study import Definition
+
+
+@dataclass(frozen=True)
+class Case:
+    """`measured` has the model's displacement: the machine's, shared among the `loads`."""
+
+    file: str
+    recording: Recording
+    measured: Measured
+    subject: Subject
+    loads: int
+    doubts: list[Doubt] = field(default_factory=list)
+
+
+def read_case(
+    file: str,
+    definition: Definition,
+    coordinates: Coordinates,
+    choices: Choices,
+    dimensions: Mapping[str, float] | None,
+) -> Case:
+    recording = read_recording(file, definition.units, choices)
+    try:
+        if dimensions is None:
+            raise StudyError("the table of dimensions needs exactly one row with this file's name.")
+        subject = Subject(coordinates, definition.middle | dict(dimensions))
+        loads = definition.model(subject.values).specimen.loads
+        channels = recording.channels
+        measured = clean(channels["displacement"] / loads, channels["load"], recording.notes)
+    except StudyError as error:
+        raise StudyError(f"{file}: {error}") from None
+    case = Case(file, recording, measured, subject, loads)
+    stated = [unit for unit in recording.units.values() if unit not in ("", "mm", "N")]
+    if stated and not definition.units:
+        text = (
+            f"Numbers in {stated[0]} are taken as they stand, since the study states no units. To "
+            'have them converted, start the study with a line like units = "mm, N, MPa".'
+        )
+        case.doubts.append(Doubt("file-units", text))
+    return case
+
+
+def conclude(case: Case, fit: Fit, definition: Definition, names: list[str]) -> Job[SpecimenFit]:
+    """Checks the fit by a last simulation. `names` are the variables to tell, fitted or given."""
+    measured, subject, solution = case.measured, case.subject, fit.solution
+    request, outcome = yield from confirm(subject, measured, fit)
+    (elastic,) = yield [request._replace(kind=COMPLIANCE)]
+    values = dict(zip(subject.values, request.values, strict=True))
+    beam = definition.model(values).specimen
+
+    displacement, load = curve_of(outcome)
+    fitted = np.column_stack([displacement + solution.offset, load])
+    missed = measured.rows[:, 1] - np.interp(measured.rows[:, 0], *fitted.T)
+    rms = float(np.sqrt(np.mean(missed**2))) / measured.peak
+
+    coordinates = subject.coordinates
+    spread = uncertainty(solution.residuals, solution.jacobian, coordinates.span)
+    errors = spread.errors * coordinates.rates(solution.place)
+    stderr = dict(zip(coordinates.names, errors.tolist(), strict=True))
+    curves = {
+        # With a dead load, the compliance alone does not give the energy release rate.
+        "compliance": None
+        if elastic.failure or beam.supports().dead_loads
+        else resistance.from_compliance(measured, beam, *curve_of(elastic)),
+        "modified beam theory": resistance.by_beam_theory(case.recording.channels, measured, beam),
+    }
+    return SpecimenFit(
+        file=case.file,
+        values={name: float(values[name]) for name in names},
+        stderr={name: stderr.get(name, 0.0) for name in names},
+        rms=rms,
+        offset=case.loads * solution.offset,
+        notes=case.recording.notes,
+        warnings=[
+            *case.doubts,
+            *fit_doubts(fit, spread, coordinates, measured, rms),
+            *outcome.warnings,
+        ],
+        measured=measured.rows * [case.loads, 1],
+        toe=measured.toe * [case.loads, 1],
+        fitted=fitted * [case.loads, 1],
+        resistance={method: curve for method, curve in curves.items() if curve is not None},
+    )

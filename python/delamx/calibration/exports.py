@@ -1,0 +1,91 @@
+"""The files of a calibration's folder, but for its store and its report."""
+
+import warnings
+from collections.abc import Iterator
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+
+from delamx.calibration.records import CalibrationRecord
+from delamx.errors import StudyError
+from delamx.notation import titled
+from delamx.reading.spelling import listing
+from delamx.storage.database import FILE_NAME
+from delamx.storage.files import replacing, to_json, write_table
+from delamx.storage.store import Store
+
+STUDY = "calibrated.toml"
+
+_OWN_FILES = (STUDY, "fits.csv", "fitted-curves.csv", "resistance.csv")
+
+
+def refuse_to_overwrite(folder: Path | None) -> None:
+    if folder is None or (folder / FILE_NAME).exists():
+        return
+    if taken := [name for name in _OWN_FILES if (folder / name).exists()]:
+        raise StudyError(
+            f"{folder} holds no calibration, and a new one would overwrite its {listing(taken)}. "
+            "Choose an empty or new folder."
+        )
+
+
+def write_files(record: CalibrationRecord, store: Store) -> None:
+    folder, names = record.folder, list(record.mean)
+    if folder is None:
+        return
+    _write_study(record, folder / STUDY, store)
+    with replacing(folder / "result.json") as file:
+        file.write(to_json(record.summary(), indent=2) + "\n")
+    fits = [specimen for specimen in record.specimens if not specimen.error]
+    write_table(
+        folder / "fits.csv",
+        ["file", *names, *(f"stderr of {name}" for name in names), "rms"],
+        ([fit.file, *fit.values.values(), *fit.stderr.values(), fit.rms or 0.0] for fit in fits),
+    )
+    system = record._calibrated.units
+
+    def heading(name: str, dimension: str) -> str:
+        return titled(name, system.label(dimension) if system else "")
+
+    write_table(
+        folder / "fitted-curves.csv",
+        ["file", heading("displacement", "length"), heading("load", "force")],
+        ([fit.file, *row] for fit in fits for row in np.asarray(fit.fitted).tolist()),
+    )
+    write_table(
+        folder / "resistance.csv",
+        ["file", "method", heading("crack_length", "length"), heading("resistance", "toughness")],
+        (
+            [fit.file, method, *row]
+            for fit in fits
+            for method, curve in fit.resistance.items()
+            for row in curve.tolist()
+        ),
+    )
+
+
+def study_text(record: CalibrationRecord) -> str:
+    fitted = sum(not specimen.error for specimen in record.specimens)
+    sigma = f"their scatter over {fitted} specimens" if fitted > 1 else "the errors of a single fit"
+    return (
+        f"# Calibrated by delamx. The sigmas of the fitted variables are {sigma}.\n"
+        "# Add inclusions or patches, and variables with bounds, to optimise a design.\n\n"
+        f"{record._calibrated.to_toml()}"
+    )
+
+
+def _write_study(record: CalibrationRecord, path: Path, store: Store) -> None:
+    """The study is meant to be edited, and those edits must outlive a second calibration."""
+    text = study_text(record)
+    ours = (text.encode(), store.facts.get("calibrated", "").encode())
+    if path.exists() and path.read_bytes() not in ours:
+        kept = path.rename(next(each for each in _spare_names(path) if not each.exists()))
+        warnings.warn(f"{path} had been edited. That version is now {kept}.", stacklevel=1)
+    with replacing(path) as file:
+        file.write(text)
+    store.note(calibrated=text)
+
+
+def _spare_names(path: Path) -> Iterator[Path]:
+    return (path.with_stem(f"{path.stem}-edited-{number}") for number in count(1))

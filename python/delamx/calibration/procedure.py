@@ -1,0 +1,144 @@
+"""A whole calibration: reads the files, fits them side by side, and gathers their scatter."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from delamx.calibration import exports
+from delamx.calibration.calibrated import calibrated_study
+from delamx.calibration.cases import Case, read_case
+from delamx.calibration.coordinates import Coordinates
+from delamx.calibration.dimensions import read_dimensions
+from delamx.calibration.findings import gathered
+from delamx.calibration.fitting import Failures, Fitting, require_some
+from delamx.calibration.machine_files import Choices
+from delamx.calibration.records import CalibrationRecord, SpecimenFit
+from delamx.calibration.simulations import CurveObjective, Simulations
+from delamx.errors import StudyError
+from delamx.execution.batches import Batches
+from delamx.execution.evaluator import Evaluator
+from delamx.execution.progress import show_progress
+from delamx.reading.mistakes import show
+from delamx.runs.studies import study_facts, study_identity
+from delamx.storage.folder import open_store
+from delamx.storage.store import Facts
+from delamx.study import Definition
+
+MAX_FILES = 1_000
+MAX_FITTED = 20
+
+_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".tra", ".xlsx")
+
+
+def calibrate(
+    definition: Definition,
+    files: object,
+    dimensions: Path | None,
+    choices: Choices,
+    out: Path | None,
+    workers: int | None,
+    executor: Executor | None,
+    progress: bool,
+    publish: Callable[[CalibrationRecord], object],
+) -> CalibrationRecord:
+    """`publish` gets the result while its folder is still held."""
+    if definition.command is not None:
+        raise StudyError(f"{definition.source} runs a command, and calibrating needs a specimen.")
+    paths = _paths(files, dimensions)
+    study, own = definition, list[dict[str, float] | None]([{}] * len(paths))
+    if dimensions is not None:
+        study, own = read_dimensions(dimensions, definition, paths)
+    free = [each for each in definition.design_variables if np.ptp(each.design_span)]
+    given = {name for row in own for name in row or ()}
+    fitted = [each for each in free if each.name not in given]
+    if not 0 < len(fitted) <= MAX_FITTED:
+        raise StudyError(
+            f"{definition.source} has {len(fitted)} variables to fit, and needs 1 to {MAX_FITTED}. "
+            'Write a name for each unknown number, as in normal_work = "GIc", and add '
+            "[variables.GIc] with bounds = [0.05, 2]."
+        )
+    coordinates, names = Coordinates(fitted), [each.name for each in free]
+
+    cases: dict[int, Case] = {}
+    failures: Failures = {}
+    for index, path in enumerate(paths):
+        try:
+            cases[index] = read_case(path, study, coordinates, choices, own[index])
+        except StudyError as error:
+            failures[index] = error
+    require_some(cases, failures)
+
+    exports.refuse_to_overwrite(out)
+    evaluator = Evaluator(CurveObjective(study), workers, executor, study.optimizer.time_limit)
+    with open_store(out, study_facts(study, "calibrate"), _identity) as store:
+        with evaluator, show_progress(progress) as shown:
+            batches = Batches(store, evaluator, shown, [*study.middle, *CurveObjective.settings])
+            simulations = Simulations(batches)
+            fits = Fitting(study, names, simulations, cases, failures).run(coordinates)
+        specimens = [
+            fits.get(index) or SpecimenFit(path, error=str(failures[index]))
+            for index, path in enumerate(paths)
+        ]
+        record = _gather(definition, specimens, names, simulations.used, out)
+        store.note(status="finished")
+        exports.write_files(record, store)
+        publish(record)
+    return record
+
+
+def _paths(files: object, dimensions: Path | None) -> list[str]:
+    """A folder stands for the tables in it."""
+    given = [files] if isinstance(files, str | os.PathLike) else files
+    listed = list(given) if isinstance(given, Iterable) else [given]
+    paths = []
+    for entry in listed:
+        if not isinstance(entry, str | os.PathLike):
+            raise StudyError(f"The files to fit are given by their paths, not as {show(entry)}.")
+        if not os.path.isdir(os.path.expanduser(entry)):
+            paths.append(os.fspath(entry))
+            continue
+        paths += [
+            str(path)
+            for path in sorted(Path(entry).expanduser().iterdir())
+            if path.suffix.lower() in _ENDINGS
+            and not path.name.startswith((".", "~$"))
+            and not (dimensions and path.resolve() == dimensions.resolve())
+        ]
+    if not 0 < len(paths) <= MAX_FILES:
+        raise StudyError(f"There are {len(paths)} files to fit. Give 1 to {MAX_FILES}.")
+    return paths
+
+
+def _identity(facts: Facts) -> dict[str, Any]:
+    """A stored simulation holds for any bounds and files, so only the model must stay."""
+    free = ("variables", "optimizer", "loading", "constraints", "requirements", "units")
+    return {key: value for key, value in study_identity(facts).items() if not key.startswith(free)}
+
+
+def _gather(
+    definition: Definition,
+    specimens: list[SpecimenFit],
+    names: list[str],
+    simulations: int,
+    folder: Path | None,
+) -> CalibrationRecord:
+    fits = [specimen for specimen in specimens if not specimen.error]
+    values = np.array([list(fit.values.values()) for fit in fits])
+    errors = np.array([list(fit.stderr.values()) for fit in fits])
+    spread = values.std(axis=0, ddof=1) if len(fits) > 1 else np.full(len(names), np.nan)
+    mean, std, fit_error = (
+        dict(zip(names, each.tolist(), strict=True))
+        for each in (values.mean(axis=0), spread, np.sqrt((errors**2).mean(axis=0)))
+    )
+    sigma = {
+        name: std[name] if std[name] > 1e-9 * abs(mean[name]) else fit_error[name] for name in names
+    }
+    calibrated, limited = calibrated_study(definition, mean, sigma)
+    doubts = [*gathered(specimens), *limited]
+    return CalibrationRecord(
+        specimens, mean, std, fit_error, doubts, simulations, folder, calibrated
+    )
