@@ -1,7 +1,7 @@
 """A few trust-region steps on the smoothed surrogate, within the region of interest."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
@@ -28,6 +28,10 @@ class Region:
     def around(cls, center: Floats, limits: Floats, box: Box, constraints: Constraints) -> "Region":
         least, greatest = box.room(center)
         return cls(center, np.maximum(least, -limits), np.minimum(greatest, limits), constraints)
+
+    def within(self, reach: float) -> "Region":
+        least, greatest = np.maximum(self.least, -reach), np.minimum(self.greatest, reach)
+        return replace(self, least=least, greatest=greatest)
 
     def allows(self, offset: Floats) -> bool:
         return self.constraints.hold(self.center + offset)

@@ -64,8 +64,12 @@ class Demands:
         region: Region,
         starts: Sequence[Floats],
         sigma: Floats,
+        stride: float,
     ) -> tuple[Floats, float]:
-        """The offset reached from the best of the `starts`, and the objective there."""
+        """The offset reached from the best of the `starts`, and the objective there.
+
+        Only a repair goes farther than `stride` in any variable.
+        """
         repaired = [self._repair(self.standing(start), 0.0, region, 4 * sigma) for start in starts]
         least = min(each.violation() for each in repaired)
         rivals = [each for each in repaired if each.violation() <= least + TOLERANCE]
@@ -73,11 +77,11 @@ class Demands:
             ((each, objective(each.offset)) for each in rivals), key=lambda pair: pair[1].value
         )
         allowed = np.where(here.shortfalls > TOLERANCE, here.shortfalls, 0.0)
-        radius = 1.0
+        radius, nearby = 1.0, region.within(stride)
         for _ in range(_STEPS):
             room = np.maximum(allowed - here.shortfalls, 0.0)
             limits = here.gradients, room
-            step = minimize_model(current, region, here.offset, radius * sigma, limits)
+            step = minimize_model(current, nearby, here.offset, radius * sigma, limits)
             length = float(np.max(abs(step) / sigma))
             if length < NEGLIGIBLE:
                 break

@@ -8,6 +8,7 @@ from scipy.special import expit, log_expit
 from delamx.optimizer.checks import Flags, Floats
 
 _PENALTY_RANGE = (1e-3, 1e6)
+_DOUBT = 2.0  # a group must explain as much as this many more coefficients would by chance
 _PASSES = 12
 _HALVINGS = 8
 
@@ -41,6 +42,7 @@ def fit_correction(
         if 1 < done < _PASSES - 2:
             variances = np.diag(cho_solve(factor, np.eye(len(columns))))
             determined = np.bincount(groups, 1 - penalties[groups] * variances)
+            determined += _DOUBT * np.minimum(determined, 1.0)
             signal = np.maximum(np.bincount(groups, coefficients**2), 1e-200)
             penalties = np.clip(determined / signal, *_PENALTY_RANGE)
     return coefficients

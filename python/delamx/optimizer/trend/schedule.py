@@ -13,10 +13,14 @@ from delamx.optimizer.space import Box
 # The shares of the budget between which the corridor's floor and ceiling fall.
 FLOOR_FALLS = (0.1, 0.6)
 CEILING_FALLS = (0.15, 0.65)
+# A probability takes more samples at the target than a mean does, so requirements hurry the fall.
+_HURRIED = ((0.0, 0.15, 0.45, 1.0), (0.0, 0.15, 0.65, 1.0))
 
 
-def safeguard(limits: Floats, box: Box, progress: float) -> tuple[Floats, Floats]:
+def safeguard(limits: Floats, box: Box, progress: float, hurried: bool = False) -> tuple[Floats, Floats]:
     """The move limits and the sigmas for the next iteration."""
+    if hurried:
+        progress = float(np.interp(progress, *_HURRIED))
     longest_move = np.where(box.periodic, box.length / 2, box.length)
     # Sampling wider than the box would only spend iterations on the same distribution.
     widest = np.clip(longest_move / BETA, 1.0, box.sigma_max)

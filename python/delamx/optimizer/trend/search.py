@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from delamx.optimizer.chance.descent import Demands
 from delamx.optimizer.chance.steering import Steering
 from delamx.optimizer.checks import Floats
 from delamx.optimizer.method import Position, Problem, Samples
@@ -22,7 +21,7 @@ TRUST_REGION_STEPS = 3
 CAUTION = 1.0  # the price of a long move, in standard errors of the slope
 # Shares of the budget in which half of each batch covers the box, and the design may jump.
 SURVEY_UNTIL, JUMP_UNTIL = 0.12, 0.2
-RESCUE_UNTIL = 0.6  # both go on this long while the design is far from meeting a requirement
+RESCUE_UNTIL = 0.5  # both go on this long while the design is far from meeting a requirement
 _LINE_POSITIONS = 41
 
 
@@ -71,7 +70,7 @@ class TrendMethod:
         region = Region.around(position.center, position.limits, box, self.problem.constraints)
 
         steering = Steering(self.problem, position, samples, progress)
-        offset = self._solve_subproblem(surrogate, reluctance, region, steering.demands)
+        offset = self._solve_subproblem(surrogate, reluctance, region, steering)
         value = surrogate.expand(offset, np.ones_like(sigma)).value
         step = quantize(offset / position.limits)
         limits = contraction_rate(step, position.step) * position.limits
@@ -80,7 +79,7 @@ class TrendMethod:
         elif progress < JUMP_UNTIL and not self.problem.start_given:
             offset, value = jump(self.problem, samples, region, sigma) or (offset, value)
 
-        limits, sigma = safeguard(limits, box, progress)
+        limits, sigma = safeguard(limits, box, progress, hurried=bool(self.problem.requirements))
         memory = fit.memory.moved(offset).to_json()
         moved = Position(position.center + offset, limits, sigma, step, memory)
         return steering.noted(moved, offset), value
@@ -90,7 +89,7 @@ class TrendMethod:
         return progress < RESCUE_UNTIL and any(now < each.probability / 2 for now, each in pairs)
 
     def _solve_subproblem(
-        self, surrogate: Surrogate, reluctance: _Reluctance, region: Region, demands: Demands
+        self, surrogate: Surrogate, reluctance: _Reluctance, region: Region, steering: Steering
     ) -> Floats:
         """A scan along each variable, which can change valley, then trust-region steps."""
         # The trend resolves less than the samples' spread, so it needs less smoothing than that.
@@ -100,9 +99,9 @@ class TrendMethod:
             return surrogate.expand(offset, smoothing) + reluctance.expand(offset)
 
         origin = np.zeros_like(smoothing)
-        start = origin
+        start, nearby, demands = origin, region.within(steering.stride), steering.demands
         for axis in np.flatnonzero(self.problem.box.movable).tolist():
-            grid = np.linspace(region.least[axis], region.greatest[axis], _LINE_POSITIONS)
+            grid = np.linspace(nearby.least[axis], nearby.greatest[axis], _LINE_POSITIONS)
             positions = np.append(0.0, grid)
             scores = surrogate.along(start, axis, positions, smoothing)
             scores += reluctance.along(axis, positions)
@@ -114,5 +113,5 @@ class TrendMethod:
             start = origin
         if demands:
             starts = [origin, start] if start.any() else [origin]
-            return demands.descend(objective, region, starts, smoothing)[0]
+            return demands.descend(objective, region, starts, smoothing, steering.stride)[0]
         return descend(objective, region, start, smoothing, TRUST_REGION_STEPS)[0]
