@@ -1,5 +1,7 @@
 """Robust minimisation of a black box. It knows nothing of mechanics and does no I/O."""
 
+from delamx.optimizer.analysis.surroundings import Profile, RequirementCost, Surroundings
+from delamx.optimizer.analysis.variance import VarianceShares
 from delamx.optimizer.ask_tell import Iterate, Optimizer
 from delamx.optimizer.assessment import Assessment, Estimate, nearby_extremes, perturb, summarize
 from delamx.optimizer.compliance import Compliance
@@ -11,7 +13,11 @@ __all__ = [
     "Estimate",
     "Iterate",
     "Optimizer",
+    "Profile",
     "Requirement",
+    "RequirementCost",
+    "Surroundings",
+    "VarianceShares",
     "nearby_extremes",
     "perturb",
     "read_requirements",

@@ -45,7 +45,9 @@ class PaperMethod:
         region = Region.around(position.center, position.limits, box, self.problem.constraints)
         steering, origin = Steering(self.problem, position, samples, progress), np.zeros_like(sigma)
         if steering.demands:
-            offset, value = steering.demands.descend(smoothed, region, [origin], sigma, steering.stride)
+            offset, value = steering.demands.descend(
+                smoothed, region, [origin], sigma, steering.stride
+            )
         else:
             offset, value = descend(smoothed, region, origin, sigma, TRUST_REGION_STEPS)
         if (sigma > 1).any():

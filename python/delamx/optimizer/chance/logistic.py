@@ -42,7 +42,7 @@ def fit_correction(
         if 1 < done < _PASSES - 2:
             variances = np.diag(cho_solve(factor, np.eye(len(columns))))
             determined = np.bincount(groups, 1 - penalties[groups] * variances)
-            determined += _DOUBT * np.minimum(determined, 1.0)
+            hurdle = determined + _DOUBT * np.minimum(determined, 1.0)
             signal = np.maximum(np.bincount(groups, coefficients**2), 1e-200)
-            penalties = np.clip(determined / signal, *_PENALTY_RANGE)
+            penalties = np.clip(hurdle / signal, *_PENALTY_RANGE)
     return coefficients

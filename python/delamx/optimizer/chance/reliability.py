@@ -58,20 +58,21 @@ class Chance:
 
 
 def fit_chances(
-    offsets: Floats, excesses: Floats, sigma: Floats, memory: Mapping[str, Any]
+    samples: Samples, sigma: Floats, memory: Mapping[str, Any]
 ) -> tuple[list[Chance], dict[str, Memory]]:
-    """A model for each column of `excesses`, and what the next fits start from."""
+    """A model for each requirement, and what the next fits start from."""
+    offsets = samples.offsets
     near = weighting.reach(weighting.distances(offsets / sigma), len(sigma)) >= 0.5
     memories: dict[str, Memory] = {}
 
-    def fit(name: str, samples: Samples) -> Odds:
+    def fit(name: str, excesses: Samples) -> Odds:
         earlier = Memory.from_json(memory.get(name, {}), len(sigma))
-        odds, memories[name] = fit_odds(samples, sigma, earlier)
+        odds, memories[name] = fit_odds(excesses, sigma, earlier)
         return odds
 
     chances = []
     survivals: dict[bytes, Odds] = {}  # Most failures are the same for every requirement.
-    for number, column in enumerate(excesses.T):
+    for number, column in enumerate(samples.excesses.T):
         failed, factors = np.isnan(column), []
         if not failed.all():
             factors.append(fit(f"limit {number}", Samples(offsets[~failed], column[~failed])))

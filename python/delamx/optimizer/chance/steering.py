@@ -25,9 +25,7 @@ class Steering:
         self, problem: Problem, position: Position, samples: Samples, progress: float
     ) -> None:
         earlier = position.memory.get("chances", {})
-        self._chances, self._memories = fit_chances(
-            samples.offsets, samples.excesses, position.sigma, earlier
-        )
+        self._chances, self._memories = fit_chances(samples, position.sigma, earlier)
         self._points = _LAST_POINTS if progress == 1 else _POINTS
         self.stride = math.inf
         if problem.requirements and progress > _SETTLES[0]:

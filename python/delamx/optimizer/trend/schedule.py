@@ -17,7 +17,9 @@ CEILING_FALLS = (0.15, 0.65)
 _HURRIED = ((0.0, 0.15, 0.45, 1.0), (0.0, 0.15, 0.65, 1.0))
 
 
-def safeguard(limits: Floats, box: Box, progress: float, hurried: bool = False) -> tuple[Floats, Floats]:
+def safeguard(
+    limits: Floats, box: Box, progress: float, hurried: bool = False
+) -> tuple[Floats, Floats]:
     """The move limits and the sigmas for the next iteration."""
     if hurried:
         progress = float(np.interp(progress, *_HURRIED))

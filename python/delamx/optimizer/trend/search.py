@@ -26,7 +26,7 @@ _LINE_POSITIONS = 41
 
 
 @dataclass(frozen=True)
-class _Reluctance:
+class Reluctance:
     """The price of a move: quadratic within a sigma, linear beyond.
 
     Without it the design follows the noise to the move limits in every direction that does not
@@ -66,7 +66,7 @@ class TrendMethod:
         box, sigma = self.problem.box, position.sigma
         fit = fit_trend(samples, sigma, Memory.from_json(position.memory, box.dimension))
         surrogate = Surrogate(self.problem, fit, sigma)
-        reluctance = _Reluctance(CAUTION * fit.slope_error, sigma)
+        reluctance = Reluctance(CAUTION * fit.slope_error, sigma)
         region = Region.around(position.center, position.limits, box, self.problem.constraints)
 
         steering = Steering(self.problem, position, samples, progress)
@@ -89,7 +89,7 @@ class TrendMethod:
         return progress < RESCUE_UNTIL and any(now < each.probability / 2 for now, each in pairs)
 
     def _solve_subproblem(
-        self, surrogate: Surrogate, reluctance: _Reluctance, region: Region, steering: Steering
+        self, surrogate: Surrogate, reluctance: Reluctance, region: Region, steering: Steering
     ) -> Floats:
         """A scan along each variable, which can change valley, then trust-region steps."""
         # The trend resolves less than the samples' spread, so it needs less smoothing than that.

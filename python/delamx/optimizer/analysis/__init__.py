@@ -1,0 +1,1 @@
+"""What the stored samples say about a design, without new evaluations."""

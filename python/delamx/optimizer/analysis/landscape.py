@@ -1,0 +1,109 @@
+"""Models of all the samples, from fine ones near the design to coarse ones far from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from delamx.optimizer.chance.reliability import Chance, fit_chances, probabilities
+from delamx.optimizer.checks import Floats
+from delamx.optimizer.method import Problem, Samples
+from delamx.optimizer.trend import weights as weighting
+from delamx.optimizer.trend.regression import Fit, Memory, fit_trend
+from delamx.optimizer.trend.surrogate import Surrogate
+
+REACH = 2.5  # how far from the design a model serves, in its own sigmas
+_WIDENING, _MOST_LEVELS = 3.0, 5
+_PASSES = 8  # Each refines the penalties, and can find one more jump.
+_FEWEST_WITNESSES = 5
+_MOST_MISFIT = 0.25  # as a share of the predicted change from the design
+
+
+@dataclass(frozen=True)
+class Level:
+    """The models that weigh the samples as a search does at `scale` times the target sigma."""
+
+    problem: Problem
+    samples: Samples  # with NaN for the failures
+    scale: float
+
+    @property
+    def sigma(self) -> Floats:
+        return np.where(self.problem.box.movable, self.scale, 1.0)
+
+    @cached_property
+    def fit(self) -> Fit:
+        good = np.isfinite(self.samples.values)
+        samples = Samples(self.samples.offsets[good], self.samples.values[good])
+        memory = Memory.from_json({}, len(self.sigma))
+        for _ in range(_PASSES):
+            fit = fit_trend(samples, self.sigma, memory)
+            memory = fit.memory
+        return fit
+
+    @cached_property
+    def surrogate(self) -> Surrogate:
+        return Surrogate(self.problem, self.fit, self.sigma)
+
+    @cached_property
+    def chances(self) -> list[Chance]:
+        memory: dict[str, Any] = {}
+        for _ in range(_PASSES // 2):
+            chances, memories = fit_chances(self.samples, self.sigma, memory)
+            memory = {name: each.to_json() for name, each in memories.items()}
+        return chances
+
+
+class Landscape:
+    """The robust objective and the requirements' probabilities at any offset from the design."""
+
+    def __init__(self, problem: Problem, samples: Samples) -> None:
+        self.problem = problem
+        farthest = abs(samples.offsets[:, problem.box.movable]).max(initial=0.0)
+        widest = max(farthest / REACH / 1.5, 1.0)
+        count = min(int(np.ceil(np.log(widest) / np.log(_WIDENING))) + 1, _MOST_LEVELS)
+        self.levels = [Level(problem, samples, scale) for scale in np.geomspace(1, widest, count)]
+
+    def value(self, offset: Floats) -> float:
+        ones = np.ones_like(offset)
+        blend = self._blend(offset)
+        return sum(share * level.surrogate.expand(offset, ones).value for share, level in blend)
+
+    def probabilities(self, offset: Floats) -> Floats:
+        total = np.zeros(len(self.problem.requirements))
+        for share, level in self._blend(offset):
+            total += share * np.array(probabilities(level.chances, offset, 512))
+        return total
+
+    def supports(self, offset: Floats, change: float) -> bool:
+        """Whether samples lie about as far in that direction, and the model fits them well enough
+        to predict a `change` of that size from the design."""
+        fit = max(self._blend(offset), key=lambda pair: pair[0])[1].fit
+        length = float(np.linalg.norm(offset))
+        direction = offset / (length or 1.0)
+        along = fit.offsets @ direction
+        across = weighting.distances(fit.offsets - np.outer(along, direction))
+        witnesses = (abs(along - length) <= max(1.5, 0.15 * length)) & (
+            across <= max(2, length / 2)
+        )
+        if witnesses.sum() < _FEWEST_WITNESSES:
+            return False
+        misfit = np.mean((fit.residuals / (1 - fit.leverage))[witnesses] ** 2) ** 0.5
+        return length <= REACH or bool(misfit <= 1.5 * self._scatter + _MOST_MISFIT * abs(change))
+
+    @cached_property
+    def _scatter(self) -> float:
+        """The standard deviation of the samples about the design."""
+        fit = self.levels[0].fit
+        return float(
+            np.cov(fit.trend(fit.offsets) + fit.residuals, aweights=fit.nearness, ddof=0) ** 0.5
+        )
+
+    def _blend(self, offset: Floats) -> list[tuple[float, Level]]:
+        """The one or two levels that serve there, with their shares."""
+        scales = np.log([level.scale for level in self.levels])
+        needed = np.log(max(abs(offset).max() / REACH, 1.0))
+        place = float(np.interp(needed, scales, range(len(scales))))
+        shares = [(1 - abs(place - number), level) for number, level in enumerate(self.levels)]
+        return [(share, level) for share, level in shares if share > 0]
