@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from delamx.errors import SolverError, StudyError
 
 if TYPE_CHECKING:
+    from delamx.api.calibration import Calibration
     from delamx.api.minimize import minimize
     from delamx.api.run import Run, open_run
     from delamx.api.simulation import Simulation
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Assessment",
+    "Calibration",
     "Optimizer",
     "Run",
     "Simulation",
@@ -30,6 +32,7 @@ __all__ = [
 # Names load on first use, which keeps the command line and every worker process quick to start.
 _MODULES = {
     "Assessment": "optimizer",
+    "Calibration": "api.calibration",
     "Optimizer": "optimizer",
     "Run": "api.run",
     "Simulation": "api.simulation",

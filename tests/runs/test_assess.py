@@ -36,3 +36,15 @@ def test_bad_arguments_write_nothing(tmp_path, command_study, mistake):
     with pytest.raises(delamx.StudyError, match=next(iter(mistake))):
         delamx.load(command_study(LOGGING)).assess([0.5], out=tmp_path / "run", **mistake)
     assert not (tmp_path / "run").exists()
+
+
+def test_the_answer_of_a_search_is_assessed_with_the_jump_that_it_met(tmp_path, command_study):
+    """Five samples miss the jump, which lies three sigmas from the answer."""
+    path = command_study("awk -v x=$1 'BEGIN { print x + 10 * (x < 0.44) }'")
+    study = delamx.load(path, {"variables.x.bounds": [0.5, 0.6]})
+    run = study.sweep(designs=[[0.5], [0.435]], workers=1)
+    alone, informed = (study.assess(each, 5, seed=0, workers=1) for each in ([0.5], run))
+    assert alone.mean == informed.mean
+    assert alone.interval[1] < 0.6 < 1 < informed.interval[1]
+    other = delamx.load(path, {"variables.x.bounds": [0.5, 0.7]})
+    assert other.assess(run, 5, seed=0, workers=1).extremes is None

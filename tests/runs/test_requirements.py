@@ -25,7 +25,9 @@ def bar(x):
 
 @pytest.fixture
 def design(minimize):
-    return lambda f=bar, **options: minimize(f, bounds=[(0, 1)], **{"objective": "cost"} | options)
+    return lambda f=bar, **options: minimize(
+        f, **{"bounds": [(0, 1)], "objective": "cost"} | options
+    )
 
 
 def counting(calls, f=bar, most=None):
@@ -163,3 +165,17 @@ def test_a_functions_warnings_are_counted(tmp_path, design):
 def test_the_manuals_example():
     page = (Path(__file__).parents[2] / "docs" / "requirements.md").read_text()
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
+
+
+def test_a_sweep_says_when_its_best_design_breaks_a_limit(command_study):
+    study = delamx.load(command_study(WRITING, more=f'objective = "cost"\n{REQUIRED}'))
+    assert study.sweep(designs=[[0.9], [0.6]], workers=1).warnings == []
+    with pytest.warns(UserWarning, match="does not keep stress at most 0.5"):
+        study.sweep(designs=[[0.9], [0.2]], workers=1)
+
+
+def test_the_cost_of_a_requirement_is_found_from_the_stored_samples(tmp_path, design):
+    result = design(requirements=[LIMIT], bounds=[(0.45, 0.7)], iterations=12, out=tmp_path)
+    (found,) = delamx.open_run(tmp_path).surroundings.requirement_costs()
+    assert 0.45 <= found.design[0] < 0.5
+    assert found.cost == pytest.approx(result.x[0] - found.design[0], abs=1e-3)

@@ -2,25 +2,26 @@
 
 import os
 
+from delamx.api import lazy
 from delamx.errors import StudyError
 from delamx.study import parse_design
 
 
-def answer_if_run(design: object) -> object:
-    """Any other design is returned as it is."""
+def run_given_as(design: object) -> "lazy.Run | None":
+    """None for a design in any other form."""
     if isinstance(design, str | os.PathLike) and _names_a_folder(design):
-        from delamx.runs.run import open_record
+        from delamx.api.run import open_run
 
-        design = open_record(design)
-    if not hasattr(design, "answer"):  # Quicker than loading the class of runs, to ask for that.
-        return design
-    from delamx.runs.run import RunRecord
+        return open_run(design)
+    # Asked first, as the class of runs is slow to load.
+    return design if hasattr(design, "answer") and isinstance(design, lazy.Run) else None
 
-    if not isinstance(design, RunRecord):
-        return design
-    if design.answer is None:
-        raise StudyError(f"The run in {design.folder} has no answer yet. Resume it first.")
-    return {name: design.answer[name] for name in design._facts["moved"]}
+
+def answer_of(run: "lazy.Run") -> dict[str, float]:
+    """The design variables alone, so that the uncertain ones take the study's own values."""
+    if run.answer is None:
+        raise StudyError(f"The run in {run.folder} has no answer yet. Resume it first.")
+    return {name: run.answer[name] for name in run._facts["moved"]}
 
 
 def _names_a_folder(design: str | os.PathLike[str]) -> bool:

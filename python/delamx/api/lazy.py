@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike as ArrayLike
     from scipy.optimize import OptimizeResult as OptimizeResult
 
+    from delamx.api.calibration import Calibration as Calibration
     from delamx.api.run import Run as Run
     from delamx.api.simulation import Simulation as Simulation
     from delamx.optimizer import Assessment as Assessment
@@ -21,6 +22,7 @@ _MODULES = {
     "ArrayLike": "numpy.typing",
     "Assessment": "delamx.optimizer",
     "Axes": "matplotlib.axes",
+    "Calibration": "delamx.api.calibration",
     "Callback": "delamx.runs.search",
     "OptimizeResult": "scipy.optimize",
     "Refinement": "delamx.simulation",

@@ -7,7 +7,8 @@ import os
 from collections.abc import Sequence
 
 from delamx.api import lazy
-from delamx.runs.run import RunRecord, open_record
+from delamx.runs.reader import open_record
+from delamx.runs.run import RunRecord
 from delamx.runs.search import as_result
 
 

@@ -10,18 +10,19 @@ from dataclasses import replace
 from typing import Any, TypeAlias
 
 from delamx.api import lazy
-from delamx.api.designs import answer_if_run
+from delamx.api.designs import answer_of, run_given_as
 from delamx.api.doubts import warn
 from delamx.errors import StudyError
 from delamx.storage.outcome import Outcome
 from delamx.study import Definition, load_definition, read_designs
 
 Design: TypeAlias = "lazy.ArrayLike | Mapping[str, float] | os.PathLike[str] | lazy.Run | None"
-Folder: TypeAlias = str | os.PathLike[str] | None
+FileName: TypeAlias = str | os.PathLike[str]
+Folder: TypeAlias = FileName | None
 
 
 def load(
-    source: str | os.PathLike[str] | Mapping[str, Any],
+    source: FileName | Mapping[str, Any],
     overrides: Mapping[str, object] | None = None,
 ) -> Study:
     """Reads a study: a file, the name of a shipped one, or a dict with a file's tables and keys.
@@ -204,7 +205,7 @@ class Study:
         executor: Executor | None = None,
         progress: bool = False,
     ) -> lazy.Run:
-        """Evaluates a grid of `grid` points a variable, or `designs`: a list or a CSV file's path.
+        """Evaluates a grid of `grid` points a variable, or `designs`: a list or a table's file.
 
         The same call resumes the run in `out`.
         """
@@ -227,6 +228,29 @@ class Study:
         self._warn(run.warnings)
         return run
 
+    def calibrate(
+        self,
+        files: FileName | Sequence[FileName],
+        out: Folder = None,
+        *,
+        dimensions: FileName | None = None,
+        columns: Mapping[str, str | int] | None = None,
+        units: Mapping[str, str] | None = None,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        progress: bool = False,
+    ) -> lazy.Calibration:
+        """Fits the design variables to each file's measured load and displacement.
+
+        `dimensions` is a table with each specimen's own width, precrack and so on. `columns` and
+        `units` settle what a file leaves open, as in `{"load": "Kraft"}` and `{"load": "kN"}`.
+        The same call resumes the calibration in `out`.
+        """
+        from delamx.api.calibration import calibrate
+
+        reading = (dimensions, columns, units)
+        return calibrate(self._definition, files, out, *reading, workers, executor, progress)
+
     def _assess(
         self,
         design: Design,
@@ -241,11 +265,12 @@ class Study:
         from delamx.api.run import as_run
         from delamx.runs import procedures
 
-        definition, values = self._definition, self._values(design)
+        definition, origin = self._definition, run_given_as(design)
+        values = self._values(origin or design)
         if definition.command is None:
             definition.model(values)
         resources = resources_of(out, workers, executor, progress)
-        run = as_run(procedures.assess(definition, resources, values, samples, seed))
+        run = as_run(procedures.assess(definition, resources, values, samples, seed, origin))
         self._warn(run.warnings, stacklevel=5)
         return run
 
@@ -280,7 +305,8 @@ class Study:
 
     def _values(self, design: Design) -> dict[str, float]:
         """Every variable's value."""
-        return self._definition.values(answer_if_run(design))
+        run = run_given_as(design)
+        return self._definition.values(design if run is None else answer_of(run))
 
     def _forward(self, callback: lazy.Callback, iterate: lazy.OptimizeResult) -> object:
         return callback(self._by_design_variable(iterate))

@@ -4,8 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from delamx.doubts import Doubt
-from delamx.optimizer import Compliance
+from delamx.optimizer import Compliance, Requirement
 from delamx.reading.spelling import listing
 from delamx.runs.baseline import is_fixed
 from delamx.runs.evaluations import Evaluations
@@ -61,6 +63,18 @@ def requirement_doubts(facts: Facts, compliances: Sequence[Compliance]) -> Itera
             yield Doubt("requirement-unmet", not_met(each))
         elif replace(each, met=each.samples).verdict != "shown":
             yield Doubt("few-samples", f"The check needs more samples: {each.text}")
+
+
+def sweep_doubts(requirements: Sequence[Requirement], best: Mapping[str, float]) -> Iterator[Doubt]:
+    broken = [
+        str(each) for each in requirements if not each.excess(np.array(best[each.result])) <= 0
+    ]
+    if broken:
+        yield Doubt(
+            "requirement-unmet",
+            f"The sweep's best design does not keep {listing(broken)}, as a sweep ranks by the "
+            "objective alone. Choose from its table, or let `optimize` heed the requirements.",
+        )
 
 
 def not_met(compliance: Compliance) -> str:

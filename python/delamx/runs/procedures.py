@@ -20,6 +20,7 @@ from delamx.runs.search import Budget, Callback, Search
 from delamx.runs.sitting import Resources, carry_out
 from delamx.runs.studies import (
     make_evaluator,
+    samples_alike,
     study_facts,
     study_identity,
     wanted_of,
@@ -76,8 +77,12 @@ def assess(
     values: Mapping[str, float],
     samples: int,
     seed: int | None,
+    origin: RunRecord | None,
 ) -> RunRecord:
-    """Only a stored one has a baseline, as only its report and files show the gain."""
+    """`origin` is the run whose answer `values` is, if any.
+
+    Only a stored assessment has a baseline, as only its report and files show the gain.
+    """
     definition.require_scatter()
     scatter, count = Scatter.of_study(definition, list(values.values())), read_samples(samples)
     if not any(scatter.sigma) and not definition.has_scatter:
@@ -87,6 +92,8 @@ def assess(
 
     def work(batches: Batches) -> None:
         batches.store.note(study=facts["study"])
+        if origin is not None and samples_alike(origin._facts, facts):
+            batches.store.note(extremes=origin.extremes)
         check_design(batches, 0, scatter, count)
         if resources.out is not None:
             designs = scatter.designs(count, batches.store.facts["seed"])

@@ -1,11 +1,11 @@
 """A run as its readers see it: arrays and plain values, all with the sign that users expect."""
 
-import os
-from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Literal
+
+import numpy as np
 
 from delamx.doubts import Doubt
 from delamx.errors import StudyError
@@ -15,25 +15,23 @@ from delamx.optimizer import (
     Compliance,
     Estimate,
     Requirement,
+    Surroundings,
     nearby_extremes,
     read_requirements,
     summarize,
 )
 from delamx.runs import doubts
-from delamx.runs.baseline import is_own_baseline, stored_baseline
+from delamx.runs.baseline import is_own_baseline
 from delamx.runs.comparison import Comparison, baseline_of, compare, gain_over
 from delamx.runs.evaluations import Evaluations as Evaluations
 from delamx.runs.evaluations import (
     Iterates,
-    as_evaluations,
-    as_iterates,
-    best_design,
     has_statistics,
 )
 from delamx.runs.scatter import Scatter
 from delamx.runs.studies import stored_definition
-from delamx.storage.folder import open_database
-from delamx.storage.store import Facts, Store
+from delamx.runs.variables import constraints_of
+from delamx.storage.store import Facts
 from delamx.study import Definition
 
 
@@ -129,6 +127,40 @@ class RunRecord(Evaluations):
         return {} if self._statistics is None else compare(self.check, self.plain)
 
     @property
+    def extremes(self) -> tuple[float, float] | None:
+        """The least and greatest value that a search met within the scatter's reach of the answer.
+
+        They show a jump that the check may have missed. An assessment can have those of a search.
+        """
+        if self.answer is not None and len(self.values):
+            return nearby_extremes(**vars(self._scatter), designs=self.designs, values=self.values)
+        given = self._facts.get("extremes")
+        return (given[0], given[1]) if given else None
+
+    @cached_property
+    def surroundings(self) -> Surroundings | None:
+        """What the stored samples tell of the answer's neighbourhood, if there are enough."""
+        if self.answer is None or self.kind == "sweep":
+            return None
+        risk, risk_weight, risk_level = self.risk
+        own, checked = self._required(self), self._required(self.check)
+        try:
+            return Surroundings(
+                **vars(self._scatter),
+                designs=np.vstack([self.designs, self.check.designs]),
+                values=np.append(self.values, self.check.values),
+                risk=risk,
+                risk_weight=risk_weight,
+                risk_level=risk_level,
+                maximize=self.maximize,
+                requirements=self.requirements,
+                constraints=constraints_of(self.definition) if self.definition else (),
+                results={name: np.append(own[name], checked[name]) for name in own},
+            )
+        except StudyError:
+            return None
+
+    @property
     def success(self) -> bool:
         """Whether the run finished with an answer that can be used, and meets its requirements."""
         searched = (self._facts.get("answer") or {}).get("success", True)
@@ -154,6 +186,10 @@ class RunRecord(Evaluations):
         found += doubts.baseline_doubts(self.definition, self._facts, self.plain)
         if self._checked is not None and self._checked.doubt:
             found.append(Doubt("thin-tail", self._checked.doubt))
+        if self.kind == "sweep" and self.answer is not None:
+            row = self.designs.tolist().index(list(self.answer.values()))
+            best = {name: column[row] for name, column in self._required(self).items()}
+            found += doubts.sweep_doubts(self.requirements, best)
         return found + list(doubts.requirement_doubts(self._facts, self._compliances))
 
     @cached_property
@@ -168,14 +204,10 @@ class RunRecord(Evaluations):
         planned, values = self._facts.get("check"), self.check.values
         if not planned or len(values) <= planned["samples"] or not has_statistics(values):
             return None
-        extremes = None
-        if len(self.values):
-            near = {"designs": self.designs, "values": self.values}
-            extremes = nearby_extremes(**vars(self._scatter), **near)
         return summarize(
             values[1:],
             float(values[0]),
-            extremes=extremes,
+            extremes=self.extremes,
             requirements=self.requirements,
             results={name: column[1:] for name, column in self._required(self.check).items()},
         )
@@ -205,50 +237,3 @@ class RunRecord(Evaluations):
         counted = self.check if self.kind == "assess" else self
         counts = f"{len(counted.values)} evaluations, {len(counted.failures)} failed"
         return f"<{self.status} run of {self.kind}{place}: {counts}>"
-
-
-def open_record(folder: str | os.PathLike[str]) -> RunRecord:
-    """Reads the run in `folder`, which may be unfinished or still going."""
-    with closing(open_database(folder)) as database, database.transaction(write=False):
-        store = Store(database)
-        store.verify()
-        if store.facts["kind"] == "calibrate":
-            raise StudyError(
-                f"{folder} holds a calibration, not a run. Its study is calibrated.toml there, and "
-                "`delamx calibrate` with the same files writes its report again."
-            )
-        return read_run(store)
-
-
-def read_run(store: Store) -> RunRecord:
-    facts = store.facts
-    names = tuple(facts["names"])
-    iterates = [point.iterate for point in store.checkpoints() if point.iterate is not None]
-    latest = facts.get("answer") or (iterates[-1] if iterates else {})
-    main = store.evaluations("sweep" if facts["kind"] == "sweep" else "search")
-    check = []
-    if planned := facts.get("check"):
-        stored = store.evaluations("check", planned["batch"], planned["batch"])
-        check = [pair for pair in stored if pair[0].position <= planned["samples"]]
-    x = latest.get("x", facts.get("design"))
-    design = None if x is None else {name: x[names.index(name)] for name in facts["moved"]}
-    if facts["kind"] == "sweep":
-        x = best_design(main, facts["maximize"])
-    return RunRecord(
-        **vars(as_evaluations(main, len(names))),
-        folder=None if store.database.path is None else store.database.path.parent,
-        kind=facts["kind"],
-        status=facts["status"],
-        names=names,
-        objective=facts["objective"],
-        maximize=facts["maximize"],
-        seed=facts["seed"],
-        versions={name: ", ".join(seen) for name, seen in facts["versions"].items()},
-        iterates=as_iterates(iterates, len(names)),
-        design=design,
-        fun=latest.get("fun"),
-        check=as_evaluations(check, len(names)),
-        plain=as_evaluations(stored_baseline(store), 0),
-        answer=None if x is None else dict(zip(names, x, strict=True)),
-        _facts=facts,
-    )

@@ -9,7 +9,8 @@ from pathlib import Path
 from delamx.execution.batches import TooManyFailures
 from delamx.execution.results import UnknownResult
 from delamx.runs import exports
-from delamx.runs.run import RunRecord, read_run
+from delamx.runs.reader import read_run
+from delamx.runs.run import RunRecord
 from delamx.storage.folder import Identity, open_store
 from delamx.storage.store import Facts, Store
 

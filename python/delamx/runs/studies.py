@@ -102,6 +102,12 @@ def study_identity(facts: Facts) -> dict[str, Any]:
     }
 
 
+def samples_alike(first: Facts, second: Facts) -> bool:
+    """Whether two runs would get the same value from the same design."""
+    blank = {"kind": "sweep", "design": None, "designs": None}
+    return "study" in first and study_identity(first | blank) == study_identity(second | blank)
+
+
 def _flatten(node: Any, path: str = "") -> Iterator[tuple[str, Any]]:
     if isinstance(node, list) and node and isinstance(node[0], dict):
         node = dict(enumerate(node, 1))

@@ -20,14 +20,6 @@ def make_optimizer(definition: Definition, seed: int | None) -> Optimizer:
     definition.require_scatter()
     variables, settings = definition.variables, definition.optimizer
     start = settings.start and list(definition.values(settings.start).values())
-    constraints = [
-        LinearConstraint(
-            [[constraint.coefficients.get(variable.name, 0.0) for variable in variables]],
-            -math.inf if constraint.lower is None else constraint.lower,
-            math.inf if constraint.upper is None else constraint.upper,
-        )
-        for constraint in definition.constraints
-    ]
     return Optimizer(
         bounds=[variable.design_span for variable in variables],
         sigma=[variable.sigma for variable in variables],
@@ -40,12 +32,24 @@ def make_optimizer(definition: Definition, seed: int | None) -> Optimizer:
         risk=settings.risk,
         risk_weight=settings.risk_weight,
         risk_level=settings.risk_level,
-        constraints=constraints,
+        constraints=constraints_of(definition),
         uncertain=[variable.value is not None for variable in variables],
         max_evaluations=settings.max_evaluations,
         sobol_points=settings.sobol_points,
         requirements=definition.requirements,
     )
+
+
+def constraints_of(definition: Definition) -> list[LinearConstraint]:
+    variables = definition.variables
+    return [
+        LinearConstraint(
+            [[constraint.coefficients.get(variable.name, 0.0) for variable in variables]],
+            -math.inf if constraint.lower is None else constraint.lower,
+            math.inf if constraint.upper is None else constraint.upper,
+        )
+        for constraint in definition.constraints
+    ]
 
 
 def require_design_variables(definition: Definition, verb: str) -> None:
