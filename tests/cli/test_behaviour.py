@@ -1,5 +1,6 @@
 """Exit statuses, messages, progress and start-up."""
 
+import json
 import os
 import pty
 import subprocess
@@ -75,7 +76,7 @@ def test_a_terminal_gets_a_bar_and_standard_output_stays_clean(tmp_path):
             while chunk := os.read(near, 4096):
                 shown += chunk
         os.close(near)
-        assert process.stdout.read().startswith(b'{"mean": 0.')
+        assert json.loads(process.stdout.read())["samples"] == 100
     assert b"\x1b[" in shown
     assert b"101/101 evaluations" in shown
 

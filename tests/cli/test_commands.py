@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import delamx
+from delamx.notation import number, with_error
 
 SHORT = {"loading.displacement": 0.02, "loading.steps": 5}
 SET_SHORT = [f"--set={key}={value}" for key, value in SHORT.items()]
@@ -63,8 +64,10 @@ def test_optimize_reports_resumes_and_refuses_another_study(run, tmp_path):
     more = run(*command, "--iterations=2", "--workers=1", *SET_SHORT)
     after = delamx.open_run("run")
     assert np.array_equal(after.seconds[:12], before.seconds)
-    for text in ("theta1 = ", f"Robust work  {after.fun:.5g}", f"{after.gain:+.1%} over the plain"):
+    for text in ("theta1 = ", f"Gain               {after.gain:+.1%}", "over the plain"):
         assert text in more.out
+    assert f"Robust work        {with_error(after.checked, after.checked_error)} (" in more.out
+    assert f"Search's estimate  {number(after.fun)} (" in more.out
     assert "13/18 evaluations" in more.err
     assert " left" in more.err
     assert "\x1b" not in more.err
@@ -91,4 +94,6 @@ def test_assess_agrees_with_python(run):
     expected = delamx.load("paper-d2", SHORT).assess([75, 150], samples=3, seed=1, workers=1)
     summary = run(*command, *COMMON).json
     assert (summary["mean"], summary["stderr"]) == (expected.mean, expected.stderr)
-    assert f"Mean work           {expected.mean:.5g} +/- " in run(*command, *SET_SHORT).out
+    printed = run(*command, *SET_SHORT).out
+    assert f"Robust work         {with_error(expected.mean, expected.stderr)} (" in printed
+    assert expected.caveat in printed

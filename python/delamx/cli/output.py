@@ -1,7 +1,9 @@
 """What a command prints: results on standard output, notes and warnings on standard error."""
 
 import os
+import shutil
 import sys
+import textwrap
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -10,20 +12,22 @@ from delamx.doubts import Doubt
 
 Lines = list[tuple[str, str]]
 
+_NARROWEST_TEXT = 30
+
 
 class Terminal:
     """Make one first. It takes over Python's warnings, so that each is shown once."""
 
     def __init__(self, as_json: bool, quiet: bool) -> None:
         self._as_json = as_json
-        self._quiet = quiet
+        self.quiet = quiet
         self._silent = as_json and quiet  # Then a warning that is in the JSON is only there.
         self._held: list[str] = []
         self._shown: set[str] = set()
         warnings.showwarning = self._receive
 
     def note(self, text: str) -> None:
-        if not self._quiet:
+        if not self.quiet:
             complain(text)
 
     def show(self, summary: Mapping[str, Any], *tables: Iterable[Sequence[str]]) -> None:
@@ -50,9 +54,18 @@ class Terminal:
 
 
 def table(rows: Iterable[Sequence[str]]) -> str:
+    """On a terminal, a long text beside its label is wrapped under itself."""
     rows = list(rows)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    if len(widths) == 2 and sys.stdout.isatty():
+        indent = " " * (widths[0] + 2)
+        columns = max(shutil.get_terminal_size().columns, len(indent) + _NARROWEST_TEXT)
+        wrapper = textwrap.TextWrapper(
+            columns, "", indent, break_long_words=False, break_on_hyphens=False
+        )
+        lines = [wrapper.fill(line) for line in lines]
+    return "\n".join(lines)
 
 
 def complain(text: str) -> None:

@@ -1,6 +1,5 @@
 """The commands that evaluate many designs, or read such a run."""
 
-import secrets
 from typing import Annotated
 
 from typer import Argument, Option
@@ -21,7 +20,9 @@ def optimize(
     ] = None,
     method: Annotated[str | None, Option(metavar="M", help="trend or paper.")] = None,
     seed: Annotated[int | None, Option(metavar="S", help="Makes the run repeatable.")] = None,
-    start: Annotated[str | None, Option(metavar="VALUES", help="The design to start from.")] = None,
+    start: Annotated[
+        str | None, Option(metavar="VALUES", help="A design or run to start from.")
+    ] = None,
     max_evaluations: Annotated[
         int | None, Option(metavar="N", help="The search's budget of simulations.")
     ] = None,
@@ -35,6 +36,8 @@ def optimize(
     quiet: o.Quiet = False,
 ) -> None:
     """Find the most robust design, and check it afresh."""
+    from delamx.cli.run_lines import is_unmet
+
     terminal = Terminal(as_json, quiet)
     loaded = o.load_study(study, overrides)
     with resumable(out), connect(scheduler) as executor:
@@ -52,7 +55,8 @@ def optimize(
         )
     _show_run(terminal, result.run)
     if not result.success:
-        raise SolverError(result.message)
+        unmet = "No design was found that meets the requirements."
+        raise SolverError(unmet if is_unmet(result.run) else result.message)
 
 
 def sweep(
@@ -85,6 +89,9 @@ def assess(
     design: o.Design = None,
     samples: Annotated[int, Option(metavar="N", help="Perturbed designs to simulate.")] = 100,
     seed: Annotated[int | None, Option(metavar="S", help="Makes it repeatable.")] = None,
+    out: Annotated[
+        str | None, Option(metavar="DIR", help="Store it, with a report. The same command resumes.")
+    ] = None,
     overrides: o.Overrides = None,
     workers: o.Workers = None,
     scheduler: o.Scheduler = None,
@@ -92,26 +99,12 @@ def assess(
     quiet: o.Quiet = False,
 ) -> None:
     """Measure how one design fares under scatter."""
-    from delamx.cli import printing
-    from delamx.runs.exports import summarize_assessment
-
     terminal = Terminal(as_json, quiet)
     loaded = o.load_study(study, overrides)
-    definition = loaded._definition
-    values, settings = loaded._values(design), definition.optimizer
-    seed = next(each for each in (seed, settings.seed, secrets.randbits(32)) if each is not None)
-    with connect(scheduler) as executor:
-        assessment = loaded.assess(
-            values, samples, seed, workers=workers, executor=executor, progress=not quiet
-        )
-    summary = summarize_assessment(assessment, definition)
-    summary |= {"design": values, "seed": seed}
-    objective = printing.objective_name(definition)
-    lines = printing.assessment_lines(summary, objective)
-    if settings.risk != "mean":
-        robust = f"{printing.number(summary['robust'])} ({printing.risk_name(definition)})"
-        lines.insert(0, (f"Robust {objective}", robust))
-    terminal.show(summary, [*lines, ("Seed", str(seed))])
+    seed = loaded._definition.optimizer.seed if seed is None else seed
+    with resumable(out), connect(scheduler) as executor:
+        run = loaded._assess(design, samples, seed, out, workers, executor, not quiet)
+    _show_run(terminal, run)
 
 
 def report(
@@ -133,8 +126,7 @@ def report(
 
 
 def _show_run(terminal: Terminal, run: "delamx.Run") -> None:
-    from delamx.cli.printing import run_lines
+    from delamx.cli.run_lines import run_lines
     from delamx.runs.exports import summarize_run
 
-    summary = summarize_run(run)
-    terminal.show(summary, [*run_lines(summary, run.definition), ("Files", str(run.folder))])
+    terminal.show(summarize_run(run), run_lines(run))

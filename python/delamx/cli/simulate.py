@@ -1,12 +1,16 @@
 """The command that simulates one design."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 from typer import Option
 
+import delamx
 from delamx.cli import options as o
 from delamx.cli.output import Terminal
 from delamx.errors import StudyError
+
+_CURVES = ("displacement", "load", "crack_length")
 
 
 def simulate(
@@ -28,35 +32,57 @@ def simulate(
     quiet: o.Quiet = False,
 ) -> None:
     """Simulate one design."""
-    from delamx.cli import printing
-    from delamx.execution.objectives import quantities_of
-    from delamx.storage import files
-
     terminal = Terminal(as_json, quiet)
     loaded = o.load_study(study, overrides)
     values = loaded._values(design)
     if scheduler is not None:
         terminal.note("One simulation runs on this machine, so --scheduler is not used.")
-    if loaded._definition.command is not None:
-        if convergence or out is not None:
-            raise StudyError(f"{study} runs a command; --out and --convergence need a specimen.")
-        value = loaded.evaluate(values)
-        terminal.show({"design": values, "value": value}, [("Value", printing.number(value, 10))])
-        return
-    folder = None if out is None else files.as_folder(out)
-    simulation = loaded.simulate(values)
-    quantities = quantities_of(simulation)
-    summary: dict[str, Any] = {"design": values, **quantities}
-    summary |= {key: getattr(simulation, key) for key in ("displacement", "load", "crack_length")}
-    shown = quantities | {"crack_length": simulation.crack_length[-1]}
-    lines = [(key.replace("_", " ").capitalize(), printing.number(shown[key])) for key in shown]
+    if loaded._definition.command is None:
+        _simulate_specimen(terminal, loaded, values, out, frames, convergence)
+    elif convergence or out is not None:
+        raise StudyError(f"{study} runs a command; --out and --convergence need a specimen.")
+    else:
+        _run_command(terminal, loaded, values)
+
+
+def _simulate_specimen(
+    terminal: Terminal,
+    study: "delamx.Study",
+    values: dict[str, float],
+    out: str | None,
+    frames: int,
+    convergence: bool,
+) -> None:
+    from delamx.cli.simulation_lines import convergence_rows, simulation_lines
+    from delamx.execution.progress import show_steps
+    from delamx.simulation.quantities import scalar_results
+    from delamx.storage.files import as_folder
+
+    definition = study._definition
+    folder = None if out is None else as_folder(out)
+    with show_steps(not terminal.quiet) as progress:
+        simulation = study._simulate(values, progress, keep_fields=bool(folder and frames))
+    summary: dict[str, Any] = {"design": values, **scalar_results(simulation)}
+    summary |= {key: getattr(simulation, key) for key in (*_CURVES, "warnings")}
+    lines, more_tables = simulation_lines(simulation, definition), []
     if folder is not None:
         terminal.note("Writing the curves, pictures and fields ...")
-        simulation.write(folder, frames=frames, title=loaded._definition.title)
+        simulation.write(folder, frames=frames, title=definition.title)
         lines.append(("Files", str(folder)))
     if convergence:
         terminal.note("Repeating on finer meshes and steps ...")
-        summary["convergence"] = [vars(entry) for entry in loaded.convergence(values)]
+        summary["convergence"] = study.convergence(values)
+        more_tables.append(convergence_rows(summary["convergence"], definition))
+    terminal.show(summary, lines, *more_tables)
+
+
+def _run_command(terminal: Terminal, study: "delamx.Study", values: dict[str, float]) -> None:
+    from delamx.notation import number
+
+    outcome = study._outcome(values)
+    results: Mapping[str, float | None] = outcome.quantities or {"Value": outcome.value}
+    summary = {"design": values, "value": outcome.value, "results": outcome.quantities}
     terminal.show(
-        summary, lines, *[printing.convergence_rows(summary["convergence"])] if convergence else []
+        summary | {"warnings": study._definition.doubts(values)},
+        [(name, number(value, digits=10)) for name, value in results.items()],
     )

@@ -1,7 +1,7 @@
 """The commands that start and check a study."""
 
 import json
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -44,16 +44,21 @@ def check(
     quiet: o.Quiet = False,
 ) -> None:
     """Find the mistakes in a study, before any simulation."""
-    from delamx.cli import printing
+    from delamx.cli.study_lines import study_lines
 
     terminal = Terminal(as_json, quiet)
     loaded = o.load_study(study, overrides)
-    loaded.check(design)
     definition = loaded._definition
+    values = None if design is None else loaded._values(design)
+    loaded.check(values)
     if draw is not None:
         from delamx.report import draw_geometry
 
-        draw_geometry(definition, design and loaded._values(design), draw)
-    variables = {variable.name: variable for variable in definition.variables}
-    summary = {"valid": True, "name": loaded.name, "title": definition.title}
-    terminal.show(summary | {"variables": variables}, printing.study_lines(definition))
+        draw_geometry(definition, values, draw)
+    summary: dict[str, Any] = {"valid": True, "name": loaded.name, "title": definition.title}
+    summary["variables"] = {variable.name: variable for variable in definition.variables}
+    summary["warnings"] = definition.doubts(values)
+    if definition.command is None:
+        model = definition.model(values or definition.middle)
+        summary["warnings"] += model.doubts()
+    terminal.show(summary, study_lines(definition))

@@ -89,14 +89,6 @@ class SpecimenObjective:
         return None
 
 
-def quantities_of(simulation: Any) -> dict[str, float]:
-    from delamx.simulation.quantities import scalar_results
-
-    return {
-        name: value for name, value in scalar_results(simulation).items() if name != "crack_length"
-    }
-
-
 @contextmanager
 def _python_warnings() -> Iterator[list[Doubt]]:
     """Collects them, one for each place in the code. Only the main thread can do so safely."""

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from datetime import timedelta
 
 _SECONDS_BETWEEN_LINES = 10.0
-_SECONDS_BEFORE_STEPS = 0.5
+_SECONDS_BEFORE_STEPS = 1.0
 _FAILURES_SHOWN = 5
 _EVALUATIONS_TO_SETTLE = 5
 

@@ -102,11 +102,3 @@ def _write_evaluations(path: Path, run: RunRecord, evaluations: Evaluations) -> 
 
 def _kinds(doubts: Iterable[Doubt]) -> str:
     return " ".join(dict.fromkeys(doubt.kind for doubt in doubts))
-
-
-def summarize_assessment(assessment: Any, definition: Any) -> dict[str, Any]:
-    names = ("mean", "stderr", "interval", "std", "quantiles", "nominal", "samples", "failures")
-    settings, command = definition.optimizer, definition.command
-    risk = (settings.risk, settings.risk_weight, settings.risk_level)
-    robust = assessment.risk(*risk, command is None or command.goal == "maximize")
-    return {name: getattr(assessment, name) for name in names} | {"robust": robust}
