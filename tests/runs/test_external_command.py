@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import delamx
+from delamx.execution.command_output import read_outcome
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "external-command"
 
@@ -21,6 +22,11 @@ def test_the_example_keeps_clear_of_its_jump():
     assert result.assessment.quantiles[0.5] < 31
 
 
+def test_the_example_with_named_results_gives_the_mass():
+    study = delamx.load(EXAMPLE / "without-damper.toml")
+    assert study.evaluate([5, 10]) == pytest.approx(2.7e-3 * 120 * 5 * 10)
+
+
 @pytest.mark.parametrize(
     ("printed", "value"),
     [
@@ -28,6 +34,8 @@ def test_the_example_keeps_clear_of_its_jump():
         (r"step 1 of 2\nstep 2 of 2\n  -2.5E-3  \n\n", -2.5e-3),
         (r"work = 0.15D+01 J\r\n", 1.5),
         (r"\357\273\277cost2: 7.", 7.0),
+        ("cost = 3 {g}", 3.0),
+        ('{"cost": 3 }', 3.0),
         (r"\377\3764\0002\000", 42.0),
     ],
 )
@@ -44,6 +52,10 @@ def test_the_number_is_read_from_the_last_line(command_study, printed, value):
         ("echo 1 2", "", "should hold one number, but is '1 2'"),
         ("echo 1,5", "", "should hold one number, but is '1,5'"),
         ("echo NaN", "", "the result was nan"),
+        ("""echo '{"a": 1,'; echo '"b": 2, }'""", "", "valid JSON object"),
+        ("""echo "{'cost': 1 }" """, "", "valid JSON object.*double quotes"),
+        ("""echo '{"cost": "low", "list": [1, 2]}'""", "", "holds no number"),
+        ("""echo '{"cost": NaN}'""", "", "cost was nan"),
         ("echo 1", 'output = "a.out"', "did not write a.out"),
         ("sleep 600", "time_limit = 0.2", "passed the time limit of 0.2 s"),
     ],
@@ -51,6 +63,30 @@ def test_the_number_is_read_from_the_last_line(command_study, printed, value):
 def test_a_failure_names_its_cause(command_study, script, command, reason):
     with pytest.raises(delamx.SolverError, match=reason):
         delamx.load(command_study(script, command)).evaluate([0.5])
+
+
+RESULTS = {
+    "mass": 2.5,
+    "safe": True,
+    "note": "a {'b'} {",
+    "mesh": {"cells": 9},
+    "x": [0.1] * 20_000,
+}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        json.dumps(RESULTS).encode(),
+        ('step 1\n{"mass": 9}\nresults: ' + json.dumps(RESULTS) + "\n\n").encode(),
+        json.dumps(RESULTS, indent=2).replace("\n", "\r\n").encode("utf-8-sig"),
+        json.dumps(RESULTS, indent=2).encode("utf-16"),
+    ],
+    ids=["one line", "after a log", "indented", "utf-16"],
+)
+def test_named_results_are_read_from_the_last_json_object(tmp_path, content):
+    (tmp_path / "out").write_bytes(content)
+    assert read_outcome(tmp_path / "out", "out").quantities == {"mass": 2.5, "safe": 1.0}
 
 
 def test_a_time_limit_ends_the_commands_children_too(tmp_path, command_study, is_alive):
