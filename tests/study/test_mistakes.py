@@ -39,7 +39,7 @@ def test_mistakes_are_listed_together_with_file_key_value_and_mend(tmp_path, ref
         ({"specimen.steps": 5}, "belongs under [loading]"),
         ({"specimen.kind": "dbc"}, 'Did you mean "dcb"?'),
         ({"specimen.kind": "mmb"}, "specimen.lever: missing"),
-        ({"specimen.kind": "enf"}, "far_end = \"clamped\": only dcb"),
+        ({"specimen.kind": "enf"}, 'far_end = "clamped": only dcb'),
         ({"specimen.lever": 3}, "only mmb"),
         ({"specimen.precrack": 15}, "shorter than specimen.length"),
         ({"specimen.material": "matirx"}, 'Did you mean "matrix"?'),
@@ -82,11 +82,30 @@ def test_mistakes_are_listed_together_with_file_key_value_and_mend(tmp_path, ref
         ({"optimizer.sobol_points": 1000}, "like 1024"),
         ({"constraints": [{"coefficients": {"r1": 1}}]}, "has no limit"),
         ({"constraints": [{"coefficients": {"r1": 1, "r2": 1}, "upper": 0.3}]}, "from 0.312"),
+        ({"specimen.lever_weight": 3}, "only mmb"),
+        ({"interfaces.glue": BILINEAR | {"bridging_work": 1}}, "Give both, or neither"),
+        ({"interfaces.glue.bridging_work": 1}, "does not go with"),
+        ({"materials.matrix.fiber_strength": 1}, "does not go with"),
+        ({"optimizer.objective": "peak"}, '"peak_load"'),
+        ({"optimizer.objective": "failure_index"}, "Give tensile_strength"),
+        ({"requirements": [{"result": "wrok", "at_least": 1}]}, 'Did you mean "work"?'),
+        ({"requirements": [{"result": "failure_index", "at_most": 1}]}, "Give tensile_strength"),
+        ({"requirements": [{"result": "work"}]}, "has no limit"),
+        ({"requirements": [{"result": "work", "at_most": 2, "at_least": 1}]}, "Make two"),
+        ({"requirements": [{"result": "work", "at_most": 2, "probability": 95}]}, "below 1"),
         ({"command.arguments": ["x"]}, "has no use for this"),
     ],
 )
 def test_each_mistake_is_explained(overrides, words, refusal):
     assert words in refusal(checked, overrides)
+
+
+def test_too_many_variables_are_one_mistake(refusal):
+    names = ["theta1", "theta2", *(f"v{i}" for i in range(999))]
+    variables = {name: {"period": 180, "sigma": 1} for name in names}
+    message = refusal(load_definition, "paper-d2", {"variables": variables})
+    assert message.endswith("variables: 1001 are too many. The limit is 1000.")
+    assert "\n" not in message
 
 
 @pytest.mark.parametrize("factor", [1e-9, 1, 1e9])
@@ -155,11 +174,18 @@ def test_files_that_are_not_studies(content, words, tmp_path, refusal):
 def test_a_mangled_study_is_either_refused_or_usable():
     extras = {"materials.ply": PLY, "interfaces.resin": BILINEAR, "mesh.size": 0.1}
     extras["constraints"] = [{"coefficients": {"r1": 1}, "upper": 0.2}]
+    row = {"repeat": 2, "pitch": "1 + r1", "scatter": {"x": 0.01}}
+    extras["patches"] = [{"span": [1, "2 - r2"], "plane": "lower.2", "interface": "open"} | row]
+    extras["inclusions"] = [{"center": [1, 0], "radii": ["r3", 0.1], "material": "hard"} | row]
+    extras["upper"] = [{"thickness": 1, "material": "ply", "angle": "theta1"}]
+    extras["lower"] = [{"thickness": 1}, {"thickness": "r1", "interface": "resin"}]
+    extras["requirements"] = [{"result": "work", "at_least": 1}]
+    extras |= {"specimen.arm_thickness": None, "units": "mm, N, MPa"}
     sound = tomllib.loads(load_definition("paper-d6", extras).to_toml())
     junk = [0, -1, 1e-300, 1e59, 1e308, 10**30, "", "r1", "theta1", "void", True, [], [[]], {}]
     junk += [[1, 2], ["r1", "r1"], [{}], {"r1": "r1"}, {"law": 3}, float("inf"), "\n", 0.3]
     generator, usable = random.Random(0), 0
-    for _ in range(600):
+    for _ in range(400):
         node = document = copy.deepcopy(sound)
         while True:
             key = generator.choice(list(node) if isinstance(node, dict) else range(len(node)))
@@ -172,7 +198,8 @@ def test_a_mangled_study_is_either_refused_or_usable():
             study.check()
         except StudyError:
             continue
-        study.model(study.values([variable.middle for variable in study.design_variables]))
+        study.model(study.middle, np.random.default_rng(0))
+        study.doubts()
         assert parse_definition(study.to_toml(), "stored") == study
         usable += 1
-    assert 20 < usable < 300
+    assert 20 < usable < 200

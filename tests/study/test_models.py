@@ -1,10 +1,18 @@
 """What a study's keys, overrides and designs become in the solver's model."""
 
+import tomllib
+
 import numpy as np
 import pytest
 
 from delamx.simulation.model import Bilinear, MeshSettings, Orthotropic, SolverSettings
-from delamx.study import load_definition, parse_definition, parse_design, parse_override
+from delamx.study import (
+    load_definition,
+    parse_definition,
+    parse_design,
+    parse_override,
+    shipped_text,
+)
 from delamx.study.load_path import load_path
 
 COMMAND = '[command]\narguments = ["Sim", " {x}", 3]\n[variables.x]\nbounds = [0, 1]\nsigma = 0.1\n'
@@ -152,3 +160,52 @@ def test_equal_bounds_fix_a_variable(beam):
     study = beam(([1, 0], ["r", 1.29], 0), r={"bounds": [0.1, 0.1], "sigma": 5})
     study.check()
     assert study.variables[0].sigma == 0
+
+
+def test_a_study_from_a_dict():
+    tables = tomllib.loads(shipped_text("paper-d2"))
+    tables["inclusions"] = tuple(tables["inclusions"])
+    tables["inclusions"][0]["center"] = np.array(tables["inclusions"][0]["center"])
+    tables["loading"] = {"displacement": np.float64(0.1), "steps": np.int32(5)}
+    tables["mesh"] = {"size": None}
+    study = load_definition(tables, {"loading.steps": 100})
+    assert study == load_definition("paper-d2") == parse_definition(study.to_toml(), "stored")
+    assert tables["loading"]["steps"] == 5
+
+
+def test_a_design_may_list_the_uncertain_variables_too(beam):
+    study = beam(u={"value": 1, "sigma": 0.1}, d={"bounds": [0, 1], "sigma": 0.1})
+    assert study.values([0.5]) == {"u": 1, "d": 0.5}
+    assert study.values(np.array([1.1, 0.5])) == {"u": 1.1, "d": 0.5}
+
+
+def test_a_design_variable_needs_a_sigma_only_to_scatter(beam, refusal):
+    study = beam(([1, 0], ["r", 0.1], 0), r={"bounds": [0.1, 0.2]}, k={"bounds": [1, 1]})
+    study.check()
+    assert study.without_scatter == ("r",)
+    assert "variables.r.sigma: missing" in refusal(study.require_scatter)
+
+
+def test_a_stored_enf_with_the_dcbs_default_is_the_same_study():
+    stored = load_definition("enf-im7", {"specimen.far_end": "free"})
+    assert stored.to_toml() == load_definition("enf-im7").to_toml()
+
+
+def test_requirements_and_objectives_name_results():
+    requirement = {"result": "Failure Index", "at_most": 1}
+    changes = {"requirements": [requirement], "materials.matrix.tensile_strength": 1}
+    study = load_definition("paper-d2", changes | {"optimizer.objective": "crack_length"})
+    assert study.requirements == ({"result": "failure_index", "at_most": 1, "probability": 0.95},)
+    assert study.objective == "crack_length"
+    changes = {"requirements": [requirement], "optimizer.objective": "Mass"}
+    command = parse_definition(COMMAND, "box", None, changes)
+    assert (command.requirements[0]["result"], command.objective) == ("Failure Index", "Mass")
+
+
+def test_the_levers_weight_does_the_work_of_its_sinking():
+    weighted = {"specimen.lever_weight": 17.6, "specimen.lever_center": 60}
+    beam = load_definition("mmb-im7-20", weighted).model({}).specimen
+    hinge, nose = beam.supports().dead_loads
+    assert hinge.force + nose.force == pytest.approx(-17.6)
+    assert hinge.force * beam.length / 2 == pytest.approx(17.6 * 60)  # moments about the nose
+    assert (hinge.stretch.side, sum(nose.stretch.span) / 2) == ("cracked", beam.nose)
