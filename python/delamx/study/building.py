@@ -24,7 +24,9 @@ def build_model(tables: Tables, values: Values, random: "Generator | None") -> m
     materials: Materials = {
         name: table.resolved(values, name=name) for name, table in tables.materials.items()
     }
-    laws: Laws = {name: table.resolved(values) for name, table in tables.interfaces.items()}
+    laws: Laws = {
+        name: table.resolved(values, name=name) for name, table in tables.interfaces.items()
+    }
     arms = {arm: tuple(_layers(tables, arm, values, materials, laws)) for arm in ARMS}
     sizes = {key: resolve(getattr(beam, key), values) for key in ("length", "precrack", "width")}
     specimen = beam.resolved(

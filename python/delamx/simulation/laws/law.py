@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, ClassVar
 
 from delamx.doubts import Doubt
@@ -26,7 +26,7 @@ class Law(Declared, ABC):
 
     normal_work: Annotated[float, _work("Mode I toughness, GIc.")]
     shear_work: Annotated[float, _work("Mode II toughness, GIIc.")]
-    name = ""
+    name: str = field(default="", compare=False, kw_only=True)
 
     @property
     def title(self) -> str:
