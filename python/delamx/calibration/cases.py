@@ -7,16 +7,19 @@ import numpy as np
 
 from delamx.calibration import resistance
 from delamx.calibration.coordinates import Coordinates
-from delamx.calibration.findings import fit_doubts
-from delamx.calibration.fit import Fit, Subject, confirm
+from delamx.calibration.findings import fit_doubts, without_advice_on_loading
+from delamx.calibration.fit import Fit
 from delamx.calibration.machine_files import Choices, Recording, read_recording
 from delamx.calibration.measured import Measured, clean
 from delamx.calibration.records import SpecimenFit
-from delamx.calibration.simulations import COMPLIANCE, Job, curve_of
+from delamx.calibration.simulations import COMPLIANCE, TO_THE_END, Job, curve_of, succeeded
+from delamx.calibration.subject import Subject
 from delamx.calibration.uncertainty import uncertainty
 from delamx.doubts import Doubt
 from delamx.errors import StudyError
 from delamx.study import Definition
+
+_LAST_STEPS = 150
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,9 @@ def read_case(
 def conclude(case: Case, fit: Fit, definition: Definition, names: list[str]) -> Job[SpecimenFit]:
     """Checks the fit by a last simulation. `names` are the variables to tell, fitted or given."""
     measured, subject, solution = case.measured, case.subject, fit.solution
-    request, outcome = yield from confirm(subject, measured, fit)
+    request = subject.request(solution.place, fit.model.onset_at(solution.place))
+    end = float(measured.rows[:, 0].max()) - solution.offset
+    outcome = yield from succeeded(request._replace(end=end, steps=_LAST_STEPS, kind=TO_THE_END))
     (elastic,) = yield [request._replace(kind=COMPLIANCE)]
     values = dict(zip(subject.values, request.values, strict=True))
     beam = definition.model(values).specimen
@@ -93,7 +98,7 @@ def conclude(case: Case, fit: Fit, definition: Definition, names: list[str]) -> 
         warnings=[
             *case.doubts,
             *fit_doubts(fit, spread, coordinates, measured, rms),
-            *outcome.warnings,
+            *map(without_advice_on_loading, outcome.warnings),
         ],
         measured=measured.rows * [case.loads, 1],
         toe=measured.toe * [case.loads, 1],

@@ -68,6 +68,13 @@ def fit_doubts(
             )
 
 
+def without_advice_on_loading(doubt: Doubt) -> Doubt:
+    """A simulation's warning, where the loading is the file's and not the study's to change."""
+    sentences = re.split(r"(?<=\.) (?=[A-Z])", doubt)
+    kept = [sentence for sentence in sentences if "loading." not in sentence]
+    return Doubt(doubt.kind, " ".join(kept or sentences))
+
+
 def gathered(specimens: Sequence[SpecimenFit]) -> Iterator[Doubt]:
     """Each statement once, with the files that it is made of. Its figures are the first's."""
     alike: dict[tuple[str, str], list[tuple[str, Doubt]]] = {}

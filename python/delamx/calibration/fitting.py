@@ -1,15 +1,15 @@
 """Fits all the specimens of a calibration, so that they share what their simulations show."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from delamx.calibration.cases import Case, conclude
 from delamx.calibration.coordinates import Coordinates
-from delamx.calibration.fit import Fit, Subject, fit_afresh, fit_like, onset_at, survey
+from delamx.calibration.fit import Fit, fit_afresh, fit_like, survey
 from delamx.calibration.local_model import LocalModel
 from delamx.calibration.records import SpecimenFit
 from delamx.calibration.simulations import Failure, Job, Result, Simulations
 from delamx.calibration.stiffness import check_stiffness
+from delamx.calibration.subject import Subject
 from delamx.errors import SolverError, StudyError
 from delamx.study import Definition
 
@@ -61,9 +61,8 @@ class Fitting:
 
     def _start(self, index: int, overview: LocalModel) -> Job[LocalModel]:
         """The overview, with the stiffness and the onset of this specimen's own dimensions."""
-        case, middle = self._cases[index], overview.place
-        shape = yield from case.subject.shape(middle, onset_at(overview, middle))
-        start = replace(overview, shape=shape)
+        case = self._cases[index]
+        start = yield from case.subject.move(overview, overview.place)
         stiffness, coordinates = case.measured.stiffness, case.subject.coordinates
         case.doubts.extend(
             check_stiffness(

@@ -7,7 +7,7 @@ from scipy.optimize import least_squares
 
 from delamx.calibration.coordinates import Coordinates
 from delamx.calibration.measured import Measured
-from delamx.calibration.shapes import misses
+from delamx.calibration.shapes import ONSET, misses
 from delamx.reading.entries import Array
 
 # Keeps a variable that hardly matters from drifting with the solver's noise: crossing its whole
@@ -16,6 +16,9 @@ _PULL = 0.001
 # Misses beyond this share of the peak count less than squared, so that a stretch which the model
 # cannot follow does not spoil the rest.
 _OUTLYING = 0.04
+# Differences span this share of a probe, to see past the corners of curves made of steps.
+_DIFFERENCE = 0.1
+_MAX_SHIFT, _SHIFT_PROBE = 0.5, 0.1  # Of the offset, in onsets.
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,9 @@ class LocalModel:
 
     def at(self, place: Array) -> Array:
         return np.asarray(self.shape + (place - self.place) @ self.slopes)
+
+    def onset_at(self, place: Array) -> float:
+        return float(np.exp(self.at(place)[ONSET]))
 
 
 @dataclass(frozen=True)
@@ -50,27 +56,35 @@ class Misfit:
     def __init__(self, measured: Measured, coordinates: Coordinates) -> None:
         self._measured, self._coordinates = measured, coordinates
         self._points = measured.points()
+        self._probes = np.append(coordinates.probes, _SHIFT_PROBE)
 
     def minimize(self, model: LocalModel, radius: float) -> Solution:
-        """Within `radius` of the model's place in each coordinate."""
-        measured, count = self._measured, len(self._points)
-        low, high = (self._coordinates.clip(model.place + side * radius) for side in (-1, 1))
+        """Within `radius` probes of the model's place in each coordinate."""
+        measured, coordinates, count = self._measured, self._coordinates, len(self._points)
+        low, high = (
+            coordinates.clip(model.place + side * radius * coordinates.probes) for side in (-1, 1)
+        )
+        # The places of the probes were simulated, and one of them may lie beyond a ridge.
+        steps = min(radius, 1) * np.diag(coordinates.probes)
+        near = np.clip([model.place, *(model.place + steps), *(model.place - steps)], low, high)
+        starts = [np.append(place, 0) for place in near]
         found = least_squares(
             self._residuals,
-            np.append(model.place, 0),
-            bounds=(np.append(low - 1e-9, -0.5), np.append(high + 1e-9, 0.5)),
+            min(starts, key=lambda start: np.abs(self._residuals(start, model)).sum()),
+            self._jacobian,
+            bounds=(np.append(low - 1e-9, -_MAX_SHIFT), np.append(high + 1e-9, _MAX_SHIFT)),
             args=(model,),
             loss="soft_l1",
             f_scale=_OUTLYING,
             ftol=1e-5,
-            max_nfev=50,
+            max_nfev=40,
         )
         return Solution(
             place=np.clip(found.x[:-1], low, high),
             offset=measured.offset + measured.onset * found.x[-1],
             cost=float(np.sqrt(2 * found.cost / count)),
             residuals=found.fun[:count],
-            jacobian=found.jac[:count],
+            jacobian=self._jacobian(found.x, model)[:count],
         )
 
     def _residuals(self, unknowns: Array, model: LocalModel) -> Array:
@@ -78,9 +92,14 @@ class Misfit:
         place, shift = unknowns[:-1], unknowns[-1]
         displacement, load = self._points.T
         displacement = displacement - measured.offset - measured.onset * shift
-        pull = (
-            _PULL
-            * np.sqrt(len(load))
-            * np.append((place - coordinates.middle) / coordinates.span, shift)
-        )
-        return np.append(misses(model.at(place), displacement, load) / measured.peak, pull)
+        drift = np.append((place - coordinates.middle) / coordinates.span, shift)
+        missed = misses(model.at(place), displacement, load) / measured.peak
+        return np.append(missed, _PULL * np.sqrt(len(load)) * drift)
+
+    def _jacobian(self, unknowns: Array, model: LocalModel) -> Array:
+        sizes = _DIFFERENCE * self._probes
+        changes = [
+            self._residuals(unknowns + step, model) - self._residuals(unknowns - step, model)
+            for step in np.diag(sizes)
+        ]
+        return np.asarray(np.transpose(changes) / (2 * sizes))

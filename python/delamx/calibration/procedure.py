@@ -61,7 +61,7 @@ def calibrate(
             'Write a name for each unknown number, as in normal_work = "GIc", and add '
             "[variables.GIc] with bounds = [0.05, 2]."
         )
-    coordinates, names = Coordinates(fitted), [each.name for each in free]
+    coordinates, names = Coordinates(fitted, study), [each.name for each in free]
 
     cases: dict[int, Case] = {}
     failures: Failures = {}

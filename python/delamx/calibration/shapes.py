@@ -10,7 +10,7 @@ import numpy as np
 from delamx.reading.entries import Array
 
 ONSET_COMPLIANCE = 1.05
-STIFFNESS, ONSET = 0, 1
+STIFFNESS, ONSET, SCALES = 0, 1, slice(0, 2)
 """Where a shape has the logarithms of its scales. Those of the scaled displacements follow."""
 
 # Curves are matched point by point at equal stages. A stage is the logarithm of the scaled
@@ -55,7 +55,7 @@ def difference(shape: Array, other: Array) -> Array:
 
 def misses(shape: Array, displacement: Array, load: Array) -> Array:
     """By how much each load lies above a shape, whose last load stands beyond its end."""
-    stiffness, onset = np.exp(shape[[STIFFNESS, ONSET]])
+    stiffness, onset = np.exp(shape[SCALES])
     known = ~np.isnan(shape[2:])
     logarithm = shape[2:][known]
     curve = np.exp((1 + _OF_DISPLACEMENT) * logarithm - _STAGES[known])

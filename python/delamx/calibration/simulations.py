@@ -47,6 +47,13 @@ Job = Generator[list[Request], list[Outcome], Result]
 """Yields what it needs simulated, and is sent the outcomes."""
 
 
+def succeeded(request: Request) -> Job[Outcome]:
+    (outcome,) = yield [request]
+    if outcome.failure:
+        raise SolverError(outcome.failure)
+    return outcome
+
+
 def curve_of(outcome: Outcome) -> tuple[Array, Array]:
     return np.frombuffer(outcome.displacement or b"", "<f8"), np.frombuffer(
         outcome.load or b"", "<f8"

@@ -1,0 +1,66 @@
+"""A specimen as the fit sees it: places in the coordinates go in, and shapes come out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from delamx.calibration.coordinates import Coordinates
+from delamx.calibration.local_model import LocalModel
+from delamx.calibration.shapes import difference, shape_of
+from delamx.calibration.simulations import Job, Request, curve_of, succeeded
+from delamx.reading.entries import Array
+
+_SHORT_REACH, _SHORT_STEPS = 1.5, 16
+_MARGIN, _STEPS = 1.1, 70
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A specimen's `values` of all the variables, of which the `coordinates` replace the fitted.
+
+    Simulations go somewhat beyond a measured `extent`, or without one end soon after the onset.
+    """
+
+    coordinates: Coordinates
+    values: dict[str, float]
+
+    def request(self, place: Array, onset: float, extent: float | None = None) -> Request:
+        fitted = zip(self.coordinates.names, self.coordinates.values(place).tolist(), strict=True)
+        values = (self.values | dict(fitted)).values()
+        end = max(_SHORT_REACH * onset, _MARGIN * (extent or 0))
+        return Request(tuple(values), onset, end, _STEPS if extent else _SHORT_STEPS)
+
+    def shape(self, place: Array, onset: float, extent: float | None = None) -> Job[Array]:
+        outcome = yield from succeeded(self.request(place, onset, extent))
+        return shape_of(*curve_of(outcome))
+
+    def move(self, model: LocalModel, place: Array, extent: float | None = None) -> Job[LocalModel]:
+        """The model with its slopes, and the true shape at another place."""
+        shape = yield from self.shape(place, model.onset_at(place), extent)
+        return replace(model, place=place, shape=shape)
+
+    def try_places(
+        self, model: LocalModel, places: Sequence[Array], extent: float | None
+    ) -> Job[list[LocalModel | None]]:
+        """As `move`, with None where the simulation fails."""
+        outcomes = yield [self.request(place, model.onset_at(place), extent) for place in places]
+        return [
+            None if each.failure else replace(model, place=place, shape=shape_of(*curve_of(each)))
+            for place, each in zip(places, outcomes, strict=True)
+        ]
+
+    def probe(self, model: LocalModel, extent: float | None = None) -> Job[LocalModel]:
+        """Takes the slopes anew. Where a probe fails, one to the other side is tried."""
+        coordinates, slopes = self.coordinates, model.slopes.copy()
+        steps = np.where(model.place > coordinates.middle, -1, 1) * coordinates.probes
+        wanted = list(range(len(steps)))
+        for side in (1, -1):
+            places = model.place + side * np.diag(steps)
+            wanted = [i for i in wanted if (coordinates.clip(places[i]) == places[i]).all()]
+            tried = yield from self.try_places(model, list(places[wanted]), extent)
+            for i, probed in zip(list(wanted), tried, strict=True):
+                if probed is not None:
+                    slopes[i] = difference(probed.shape, model.shape) / (side * steps[i])
+                    wanted.remove(i)
+        return replace(model, slopes=slopes)
