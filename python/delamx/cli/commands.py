@@ -6,6 +6,7 @@ import typer
 from typer import Option
 
 import delamx
+from delamx.cli.calibrate import calibrate
 from delamx.cli.runs import assess, optimize, report, sweep
 from delamx.cli.simulate import simulate
 from delamx.cli.studies import check, new
@@ -40,5 +41,5 @@ def _delamx(
     """
 
 
-for command in (new, check, simulate, optimize, sweep, assess, report):
+for command in (new, check, simulate, optimize, sweep, assess, report, calibrate):
     app.command()(command)
