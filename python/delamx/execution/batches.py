@@ -155,5 +155,6 @@ class Batches:
             if doubt.kind not in self._kinds_shown:
                 self._kinds_shown.add(doubt.kind)
                 design = format_design(self.names, sample.design)
-                where = "the baseline" if sample.stage == "plain" else design or "a sample"
-                self.progress.say(f"First seen at {where}: {doubt}")
+                whose = "The baseline" if sample.stage == "plain" else "A sample"
+                where = f" at {design}" if design else ""
+                self.progress.say(f'{whose}{where} has the warning "{doubt.kind}"; see the end.')
