@@ -37,3 +37,16 @@ def test_a_run_or_its_folder_stands_for_its_answer(tmp_path, command_study):
     assert study.evaluate(study.sweep(designs=[[0.7], [0.2], [0.4]], workers=1)) == 0.2
     with pytest.raises(delamx.StudyError, match="holds no run"):
         study.evaluate(str(tmp_path / "misspelt"))
+
+
+def test_a_study_from_a_dict_evaluates_the_rows_of_its_run(tmp_path):
+    study = delamx.load(
+        {
+            "command": {"arguments": ("sh", "-c", "echo {load}")},
+            "variables": {"x": {"bounds": (0, 1), "sigma": 0.1}, "load": {"value": 3, "sigma": 1}},
+            "optimizer": {"iterations": 1, "assess_samples": 0, "sobol_points": 256},
+        }
+    )
+    run = study.optimize(tmp_path, workers=1).run
+    assert study.evaluate(run.designs[0]) == run.values[0] != 3
+    assert delamx.load(tmp_path / "study.toml").optimize(tmp_path).fun == run.fun

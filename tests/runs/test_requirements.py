@@ -179,3 +179,18 @@ def test_the_cost_of_a_requirement_is_found_from_the_stored_samples(tmp_path, de
     (found,) = delamx.open_run(tmp_path).surroundings.requirement_costs()
     assert 0.45 <= found.design[0] < 0.5
     assert found.cost == pytest.approx(result.x[0] - found.design[0], abs=1e-3)
+
+
+def test_a_stored_assessment_is_judged_anew_by_other_requirements(tmp_path, command_study):
+    path = command_study(f'echo >> "$3/calls"; {WRITING}', more=f'objective = "cost"\n{REQUIRED}')
+
+    def assess(**changes):
+        study = delamx.load(path, {"requirements": [LIMIT | changes]})
+        return study.assess([0.7], 29, out=tmp_path / "run", workers=1).requirements[0].verdict
+
+    assert assess() == "shown"
+    with pytest.raises(delamx.StudyError, match='no result "strain"'):
+        assess(result="strain")
+    with pytest.warns(UserWarning, match="not met"):
+        assert assess(at_most=0.1) == "refuted"
+    assert len((tmp_path / "calls").read_text()) == 30

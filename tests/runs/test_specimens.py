@@ -117,7 +117,7 @@ def test_a_baseline_at_mid_range_is_doubted_and_mended_by_resuming(tmp_path, sol
     assert (mended.gain, mended.warnings, len(solved)) == (right.gain, [], 5)
 
 
-def test_a_run_of_format_1_keeps_a_gain_that_was_right(tmp_path):
+def test_a_run_of_format_1_keeps_a_gain_that_was_right():
     run = delamx.open_run(Path(__file__).with_name("stored") / "format-1-specimen")
     assert run.gain == pytest.approx(run.assessment.mean / 0.00020304427281002022 - 1)
     assert run.warnings == []
@@ -156,3 +156,16 @@ def test_copies_scatter_alike_with_any_workers_and_after_a_break(tmp_path, histo
     study.optimize(tmp_path / "broken", iterations=2, workers=1, callback=lambda iterate: True)
     study.optimize(tmp_path / "broken", iterations=2, workers=1)
     assert history(tmp_path / "broken") == history(tmp_path / "whole")
+
+
+def test_the_baseline_keeps_open_patches_with_the_same_errors(tmp_path, solved):
+    patches = [
+        {"span": [0.3, 0.6], "interface": "glue", "scatter": {"x": 0.02}},
+        {"span": [1.5, 2.0], "interface": "open", "scatter": {"x": 0.02}},
+    ]
+    overrides = {"patches": patches, "variables": None, "loading.steps": 2}
+    study = delamx.load(BEAM, FIXED_BASELINE | PLAIN | overrides)
+    study.assess(samples=3, out=tmp_path, workers=1)
+    checked, plain = solved[:4], solved[4:]
+    assert len({model.patches for model in plain}) == 4
+    assert {model.patches[1:] for model in checked} == {model.patches for model in plain}

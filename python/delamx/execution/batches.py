@@ -90,6 +90,7 @@ class Batches:
         stored = self.store.evaluations(stage, batch, batch)
         mending = bool(self.store.facts.get("mendable") and stored)
         known = {pair[0].position: pair for pair in (self._mend(stored) if mending else stored)}
+        self._refuse_unknown_results(list(known.values()))
         positions = range(len(designs)) if order is None else order
         missing = [position for position in positions if position not in known]
         self.progress.skip(len(positions) - len(missing))

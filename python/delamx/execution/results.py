@@ -44,13 +44,12 @@ class Wanted:
 
     def lacking(self, outcome: Outcome) -> list[str]:
         """The wanted names that are not there. A sample that failed anyway lacks none."""
+        required = [name for name in self.required if name != self.objective[0]]
         if not outcome.quantities:
-            unknown = [name for name in self.required if name not in self.objective]
-            return [] if outcome.value is None else unknown
+            return [] if outcome.value is None else required
         objective = self._name_in(outcome)
         if not math.isfinite(outcome.quantities.get(objective, 0.0)):
             return []
-        required = (name for name in self.required if name != self.objective[0])
         return [name for name in (objective, *required) if name not in outcome.quantities]
 
     def refusal(self, outcome: Outcome) -> UnknownResult:

@@ -14,7 +14,7 @@ from delamx.storage.outcome import Design, Evaluation
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Evaluations:
-    """n evaluations in the order in which they were asked for. A failed one has NaN results.
+    """n evaluations in the order in which they were asked for. A failed one's value is NaN.
 
     `designs` is (n, variables); `displacement` and `load` are (n, steps + 1), or (n, 0) without a
     specimen. `failures` maps a row to its reason, `doubts` a row to its warnings, and `quantities`
