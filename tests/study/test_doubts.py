@@ -128,3 +128,11 @@ def test_coupling_changes_the_work_of_sliding(r):
 def test_faces_that_repel():
     assert law_doubts(0.4, 0) == law_doubts(0.78, 0.5) == {}
     assert list(law_doubts(0.9, 0)) == list(law_doubts(0.4, 2)) == ["faces-repel"]
+
+
+def test_a_lever_too_short_to_open_the_crack():
+    def kinds(lever):
+        model = load_definition("mmb-im7-20", {"specimen.lever": lever}).model({})
+        return [doubt.kind for doubt in model.doubts()]
+
+    assert (kinds(16), kinds(17)) == (["short-lever"], [])

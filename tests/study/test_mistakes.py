@@ -37,6 +37,8 @@ def test_mistakes_are_listed_together_with_file_key_value_and_mend(tmp_path, ref
     ("overrides", "words"),
     [
         ({"specimen.steps": 5}, "belongs under [loading]"),
+        ({"specimen.thickness": 5}, 'Did you mean "arm_thickness"?'),
+        ({"specimen.repeat": 5}, "belongs under [[inclusions]] or [[patches]]"),
         ({"specimen.kind": "dbc"}, 'Did you mean "dcb"?'),
         ({"specimen.kind": "mmb"}, "specimen.lever: missing"),
         ({"specimen.kind": "enf"}, 'far_end = "clamped": only dcb'),
@@ -148,6 +150,8 @@ def test_faults_of_syntax_name_their_lines(refusal):
     mends = {2: "double quotes", 3: "decimal point", 4: "no unit", 6: "twice"}
     for line, (number, mend) in zip(lines, mends.items(), strict=True):
         assert f"line {number}," in line and mend in line
+    for line in ("layup = [0/±45]s", "pitch = 2*p", "center = [1 + p, 0]"):
+        assert "in quotes, like" in refusal(parse_definition, line, "f")
     assert "KEY=VALUE" in refusal(parse_override, "loading.steps")
 
 

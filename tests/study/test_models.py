@@ -5,7 +5,8 @@ import tomllib
 import numpy as np
 import pytest
 
-from delamx.simulation.model import Bilinear, MeshSettings, Orthotropic, SolverSettings
+from delamx.simulation.laws import Bilinear
+from delamx.simulation.model import MeshSettings, Orthotropic, SolverSettings
 from delamx.study import (
     load_definition,
     parse_definition,

@@ -1,10 +1,12 @@
 import pickle
 import re
+import tomllib
 from pathlib import Path
 
 import pytest
 
-from delamx.simulation.model import Isotropic, XuNeedleman
+from delamx.simulation.laws import XuNeedleman
+from delamx.simulation.model import Isotropic
 from delamx.study import load_definition, parse_definition, shipped_names, shipped_text
 from delamx.study.reference import reference_page
 
@@ -66,3 +68,16 @@ def test_the_example_in_the_reference_is_valid():
     study = parse_definition(re.search(r"```toml\n(.*?)```", reference_page(), re.S)[1], "example")
     study.check()
     assert study.model(study.values([4, 0.5])).specimen.interface.normal_work == 0.17
+
+
+def test_the_examples_of_laminates_are_valid():
+    page = (Path(__file__).parents[2] / "docs" / "laminates.md").read_text(encoding="utf-8")
+    examples = [tomllib.loads(text) for text in re.findall(r"```toml\n(.*?)```", page, re.S)]
+    homes = ["dcb-layup", "dcb-bonded", "dcb-two-cracks", "dcb-bridging", "dcb-bridging"]
+    for example, name in zip(examples, homes, strict=True):
+        tables = tomllib.loads(shipped_text(name))
+        if "variables" in example:
+            tables["interfaces"]["tough"] = tables["interfaces"]["resin"]
+            load_definition(tables | example).check()
+        else:
+            assert load_definition(tables | example) == load_definition(name)

@@ -18,6 +18,10 @@ _BARE_POINT = re.compile(r"[+-]?(\d+\.|\.\d+)([eE][+-]?\d+)?", re.A)
 # tomllib needs memory in the square of a dotted key's depth.
 _ENDLESS_KEY = re.compile(r"""(?:\.[ \t]*+[\w"'-]++[ \t]*+){100}""")
 _POSITION = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)")
+_QUOTING_HINTS = (
+    (r"(?i)^\s*layup\s*=\s*[^\s\"']", 'Put a layup in quotes, like "[0/90]s".'),
+    (r"=[^\"'#]*[\w)](\s*\*|\s+[-+/]\s)", 'Put an expression in quotes, like "1 + 0.5*p".'),
+)
 _HINTS = (
     (r"=\s*[+-]?\d+,\d", "Write numbers with a decimal point and no thousands separator."),
     (r"=\s*[+-]?[\d.]+(e[+-]?\d+)?\s*(?!e[+-]?\d)[^\s\d.,\]#]", "Write a bare number, no unit."),
@@ -89,6 +93,7 @@ def _parse_listing_faults(text: str, source: str) -> dict[str, Any]:
 def _hint(cause: str, line: str) -> str:
     if cause.startswith("Cannot"):
         return "This key or table is given twice: remove one."
-    if "Unclosed" in cause:
-        return "Look for a missing comma or bracket, here or just above."
-    return next((hint for pattern, hint in _HINTS if re.search(pattern, line[:400])), "")
+    unclosed = "Unclosed" in cause
+    hints = _QUOTING_HINTS if unclosed else _QUOTING_HINTS + _HINTS
+    otherwise = "Look for a missing comma or bracket, here or just above." * unclosed
+    return next((hint for pattern, hint in hints if re.search(pattern, line[:400])), otherwise)

@@ -5,9 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from delamx.doubts import Doubt
-from delamx.simulation.laws import Bilinear as Bilinear
 from delamx.simulation.laws import Law as Law
-from delamx.simulation.laws import XuNeedleman as XuNeedleman
 from delamx.simulation.materials import Isotropic as Isotropic
 from delamx.simulation.materials import Material as Material
 from delamx.simulation.materials import Orthotropic as Orthotropic

@@ -9,34 +9,13 @@ from delamx.reading.keys import Table, keys_of
 from delamx.reading.kinds import Choice, Names
 from delamx.reading.limits import MAX_NAME_LENGTH
 from delamx.reading.mistakes import MAX_LISTED, Mistake, show
-from delamx.reading.spelling import as_number, closest, fold, listing, match, suggest, tidy
+from delamx.reading.spelling import as_number, fold, listing, match, tidy
 from delamx.simulation.quantities import RESULTS
 from delamx.study.arms import ARMS
 from delamx.study.schema import SECTIONS, Section, Tables, entry_key
 from delamx.study.schema.beam import VOID, Heading
 from delamx.study.schema.records import RecordTable
-
-_TOP_LEVEL = (*keys_of(Heading), *SECTIONS)
-_OTHER_WORDS = {
-    "e": "young",
-    "nu": "poisson",
-    "gic": "normal_work",
-    "g1c": "normal_work",
-    "giic": "shear_work",
-    "g2c": "shear_work",
-    "eta": "bk_exponent",
-    "r": "coupling",
-    "type": "kind",
-    "std": "sigma",
-    "name": "title",
-    "count": "repeat",
-    "copies": "repeat",
-    "spacing": "pitch",
-    "orientation": "angle",
-    "stacking": "layup",
-    "max": "at_most",
-    "min": "at_least",
-}
+from delamx.study.unknown_keys import TOP_LEVEL, mend_for_key
 
 
 def read_tables(document: dict[str, Any]) -> tuple[Tables, list[Mistake]]:
@@ -67,7 +46,7 @@ class _Reader:
         self.unread = self.for_command = False
 
     def read(self, document: dict[str, Any]) -> Tables:
-        raw = self._known_keys("", document, _TOP_LEVEL)
+        raw = self._known_keys("", document, TOP_LEVEL)
         self._settle_sections(raw)
         entries = {
             name: self._entries(name, raw.get(name, {}))
@@ -200,30 +179,10 @@ class _Reader:
             elif name is not None:
                 self._note(prefix + spelling, f"{name} is given twice. Remove one.", value)
             elif len(self.mistakes) <= MAX_LISTED:
-                advice = f"unknown key. {self._mend_for_key(prefix, spelling, known)}"
-                self._note(prefix + show(spelling)[1:-1], advice, value)
+                mend, meant = mend_for_key(prefix, spelling, known)
+                self.misspelt.add(meant)
+                self._note(prefix + show(spelling)[1:-1], f"unknown key. {mend}", value)
         return given
-
-    def _mend_for_key(self, prefix: str, spelling: str, known: tuple[str, ...]) -> str:
-        folded = fold(spelling)
-        homes = [
-            name
-            for name, section in SECTIONS.items()
-            if any(folded in keys_of(form) for form in section.forms)
-        ]
-        if folded in _TOP_LEVEL and (not homes or prefix.startswith("specimen.")):
-            self.misspelt.add(folded)
-            return "It belongs at the top level of the file, above the first [table]."
-        if any(prefix.startswith(f"{home}.") for home in homes):
-            return f"It does not go with the other keys here, which are {listing(known)}."
-        likely = _OTHER_WORDS.get(folded)
-        likely = likely if likely in known else closest(spelling, known)
-        if likely and not (homes and prefix):
-            self.misspelt.add(prefix + likely)
-            return f'Did you mean "{likely}"?'
-        if homes:
-            return f"It belongs under {listing((f'[{home}]' for home in homes), 'or')}."
-        return suggest(spelling, known)
 
 
 def _forms_by_word(section: Section) -> dict[str, type[Table]]:

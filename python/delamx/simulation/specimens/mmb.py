@@ -1,8 +1,10 @@
 """The mixed-mode bending specimen."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Annotated
 
+from delamx.doubts import Doubt
 from delamx.reading.declared import both_or_neither
 from delamx.reading.keys import Key
 from delamx.reading.kinds import NOT_NEGATIVE, POSITIVE, Physical
@@ -54,3 +56,12 @@ class Mmb(Specimen):
                 Mark("lever", self.start, self.top, reach=self.length / 2 + self.lever),
             ),
         )
+
+    def doubts(self) -> Iterator[Doubt]:
+        # By beam theory, the force that opens equal arms goes as 3 lever - half span.
+        if self.upper == self.lower and self.lever < self.length / 6:
+            yield Doubt(
+                "short-lever",
+                "The lever is shorter than a third of the half span, so it does not open the crack "
+                "and the test is in mode II alone. Measure `lever` from mid-span, or lengthen it.",
+            )
