@@ -190,7 +190,7 @@ def test_a_design_out_of_bounds_is_checked_by_itself(refusal):
         ({}, [{"span": [2, 1]}], "Put the lower x first"),
         ({}, [{"span": [1, 1]}], "does not end after it starts"),
         ({}, [{"span": [-1, 1]}], "reaches into the pre-crack"),
-        ({}, [{"span": [100, 150]}], "far end, x = 120"),
+        ({}, [{"span": [100, 150]}], "far end (x = 120)"),
         ({}, [{"interface": "opn"}], 'Did you mean "open"?'),
         ({}, [{"interface": None}], "interface: missing"),
         ({}, [{"scatter": {"y": 1}}], '"y" cannot scatter'),

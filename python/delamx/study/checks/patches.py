@@ -67,13 +67,13 @@ def _misplaced(copy: _Copy, beam: Beam, slack: float) -> Mistake | None:
     far = span(beam.length - beam.precrack, copy.box)[0]
     behind = copy.start + beam.precrack, "starts before the beam's cracked end"
     if copy.row.plane == CRACK_PLANE:
-        behind = copy.start, "reaches into the pre-crack, whose tip is at x = 0"
-    ahead = beam.length - beam.precrack - copy.end, f"passes the beam's far end, x = {far:g}"
+        behind = copy.start, "reaches into the pre-crack (x < 0)"
+    ahead = beam.length - beam.precrack - copy.end, f"passes the far end (x = {far:g})"
     length = copy.end - copy.start - 8 * slack, "does not end after it starts"
     for (room, fault), mend in (
         (length, "Put the lower x first"),
         (behind, "Move it forwards"),
-        (ahead, "Move it back; x counts from the pre-crack's tip"),
+        (ahead, "Move it back"),
     ):
         if span(room, copy.box)[0] < -slack:
             where = describe_contact(lowest_corner(room, copy.box), copy.box, mend)
