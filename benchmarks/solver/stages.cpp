@@ -5,6 +5,7 @@
 #include <new>
 
 #include "models.hpp"
+#include "solver/bulk_solver.hpp"
 #include "solver/load_history.hpp"
 #include "solver/preconditioner.hpp"
 
@@ -73,6 +74,19 @@ void linear_solve(benchmark::State& state) {
   for (auto _ : state) preconditioner.descend(gradient, step);
 }
 
+void bulk_factorisation(benchmark::State& state) {
+  const Discretization problem(model);
+  for (auto _ : state) DoNotOptimize(BulkSolver(problem));
+}
+
+void bulk_solve(benchmark::State& state) {
+  const Discretization problem(model);
+  BulkSolver solver(problem);
+  const std::vector<BulkState> states(block_size, BulkState(problem.spring_count()));
+  for (auto _ : state) DoNotOptimize(solver.displacements(states));
+  state.SetItemsProcessed(state.iterations() * block_size);
+}
+
 void whole_evaluation(benchmark::State& state) {
   long late = 0;
   Effort effort;
@@ -124,6 +138,8 @@ BENCHMARK(cut_quadrature)->Unit(benchmark::kMillisecond);
 BENCHMARK(assembly)->Unit(benchmark::kMillisecond);
 BENCHMARK(assembly_and_condensation)->Unit(benchmark::kMillisecond);
 BENCHMARK(linear_solve)->Unit(benchmark::kMillisecond);
+BENCHMARK(bulk_factorisation)->Unit(benchmark::kMillisecond);
+BENCHMARK(bulk_solve)->Unit(benchmark::kMillisecond);
 BENCHMARK(whole_evaluation)->Unit(benchmark::kMillisecond);
 BENCHMARK(factorisation)->DenseRange(0, last_build)->Unit(benchmark::kMillisecond);
 BENCHMARK(cohesive_kernel)->DenseRange(0, last_build)->Unit(benchmark::kMicrosecond);

@@ -20,7 +20,11 @@ struct Law {
 void bind_laws(py::module_& m);
 void bind_model(py::module_& m);
 py::class_<Discretization> bind_discretization(py::module_& m);
-void bind_fields(py::class_<Discretization>& problem);
+void bind_fields(py::module_& m, py::class_<Discretization>& problem);
+
+inline py::array_t<double> as_array(const Vector& values) {
+  return py::array_t<double>(static_cast<py::ssize_t>(values.size()), values.data());
+}
 
 template <class T, class Items, class Row>
 py::array_t<T> table(const Items& items, int columns, Row row) {

@@ -1,6 +1,7 @@
 #include "bindings/bindings.hpp"
 #include "errors.hpp"
 #include "solver/bulk_solver.hpp"
+#include "solver/failure.hpp"
 #include "solver/field.hpp"
 
 namespace delamx {
@@ -17,8 +18,10 @@ py::array_t<double> springs(const Discretization& problem) {
 // Keeps what the fields of all steps share.
 class Fields {
  public:
-  explicit Fields(const Discretization& problem)
-      : problem_(problem), solver_(problem), mesh_(make_plot_mesh(problem)) {}
+  Fields(const Discretization& problem, std::vector<Body> bodies)
+      : problem_(problem), solver_(problem), mesh_(make_plot_mesh(problem)) {
+    if (!bodies.empty()) parts_.emplace(problem, std::move(bodies));
+  }
 
   // Holds the interpreter's lock, which guards the solver's scratch.
   py::dict at(double drive, Vector opening, Vector force) {
@@ -26,8 +29,11 @@ class Fields {
     if (opening.size() != state.opening.size() || force.size() != state.force.size())
       throw InputError("the state belongs to another mesh");
     state.drive = drive, state.opening = std::move(opening), state.force = std::move(force);
-    const std::vector<Sample> samples =
-        sample(problem_, solver_.displacements(state), mesh_.places);
+    const Vector u = solver_.displacements(state);
+    const std::vector<Sample> samples = sample(problem_, u, mesh_.places);
+    py::object failure = py::none();
+    if (parts_)
+      failure = as_array(failure_field(problem_.model.specimen, *parts_, u, mesh_.places));
     const int first_inclusion = problem_.model.specimen.first_inclusion();
     return py::dict(
         "points"_a = table<double>(mesh_.places, 2, [](const Place& p) { return p.position; }),
@@ -35,6 +41,7 @@ class Fields {
         "displacement"_a =
             table<double>(samples, 2, [](const Sample& s) { return s.displacement; }),
         "stress"_a = table<double>(samples, 4, [](const Sample& s) { return s.stress; }),
+        "failure_index"_a = failure,
         "owners"_a = table<std::int64_t>(mesh_.places, 2, [&](const Place& p) {
           return std::array{p.layer, std::max(-1, p.side.region - first_inclusion)};
         }));
@@ -44,14 +51,22 @@ class Fields {
   const Discretization& problem_;
   BulkSolver solver_;
   PlotMesh mesh_;
+  std::optional<StressParts> parts_;
 };
 
 }  // namespace
 
-void bind_fields(py::class_<Discretization>& problem) {
+void bind_fields(py::module_& m, py::class_<Discretization>& problem) {
+  py::class_<Body>(m, "Body").def(
+      py::init([](std::array<double, 2> heights, int inclusion, double radius,
+                  const decltype(Body::criterion)& criterion) {
+        return Body{{heights[0], heights[1]}, inclusion, radius, criterion};
+      }),
+      "heights"_a, "inclusion"_a, "radius"_a, "criterion"_a);
   problem.def("springs", springs);
   py::class_<Fields>(problem, "Fields")
-      .def(py::init<const Discretization&>(), "problem"_a, py::keep_alive<1, 2>())
+      .def(py::init<const Discretization&, std::vector<Body>>(), "problem"_a, "bodies"_a,
+           py::keep_alive<1, 2>())
       .def("at", &Fields::at, "drive"_a, "opening"_a, "force"_a);
 }
 

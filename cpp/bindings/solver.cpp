@@ -4,23 +4,28 @@
 #include "bindings/bindings.hpp"
 #include "bindings/unlocked.hpp"
 #include "errors.hpp"
+#include "solver/failure.hpp"
 #include "solver/load_history.hpp"
 
 namespace delamx {
 namespace {
 
-py::array_t<double> as_array(const Vector& values) {
-  return py::array_t<double>(static_cast<py::ssize_t>(values.size()), values.data());
-}
-
 py::tuple as_tuple(const CurvePoint& point) {
   return py::make_tuple(point.displacement, point.load);
 }
 
+py::dict as_dict(const FailurePeak& peak) {
+  return py::dict("index"_a = peak.index, "step"_a = peak.step,
+                  "displacement"_a = peak.displacement, "body"_a = peak.body,
+                  "center"_a = peak.center, "stress"_a = peak.stress);
+}
+
 // `on_step(drive, opening, force, damage)` sees the end of each step, unless it is None.
-py::dict solve(const Discretization& problem, bool between_steps, const py::object& on_step) {
+py::dict solve(const Discretization& problem, bool between_steps, const py::object& on_step,
+               std::vector<Body> bodies) {
   using Clock = std::chrono::steady_clock;
   LoadHistory history;
+  std::optional<FailurePeak> failure;
   {
     const bool listened_to = !on_step.is_none();
     Unlocked python;
@@ -34,13 +39,17 @@ py::dict solve(const Discretization& problem, bool between_steps, const py::obje
       });
       due = Clock::now() + std::chrono::milliseconds(50);
     };
-    if (listened_to)
-      options.on_step = [&](const BulkState& state, const Vector& damage) {
+    std::optional<FailureWatcher> watcher;
+    if (!bodies.empty()) options.watcher = &watcher.emplace(problem, std::move(bodies));
+    options.on_step = [&](const BulkState& state, const Vector& damage) {
+      if (watcher) watcher->end_step(state.drive);
+      if (listened_to)
         python.with_lock([&] {
           on_step(state.drive, as_array(state.opening), as_array(state.force), as_array(damage));
         });
-      };
+    };
     history = solve_load_history(problem, options);
+    if (watcher) failure = watcher->peak();
   }
   const auto row = [](const Step& s) {
     return std::array{s.reaction,          s.elastic_energy, s.cohesive_energy,
@@ -49,6 +58,7 @@ py::dict solve(const Discretization& problem, bool between_steps, const py::obje
   return py::dict("curves"_a = table<double>(history.steps, 6, row),
                   "peak"_a = as_tuple(history.peak),
                   "onset"_a = history.onset ? py::object(as_tuple(*history.onset)) : py::none(),
+                  "failure"_a = failure ? py::object(as_dict(*failure)) : py::none(),
                   "iterations"_a = history.effort.iterations,
                   "factorizations"_a = history.effort.factorizations,
                   "subdivisions"_a = history.effort.subdivisions);
@@ -76,7 +86,7 @@ PYBIND11_MODULE(_solver, m) {
   bind_laws(m);
   bind_model(m);
   py::class_<Discretization> problem = bind_discretization(m);
-  bind_fields(problem);
-  problem.def("solve", solve, "between_steps"_a, "on_step"_a);
+  bind_fields(m, problem);
+  problem.def("solve", solve, "between_steps"_a, "on_step"_a, "bodies"_a);
   m.def("kernels", [] { return kernels().name; });
 }

@@ -1,6 +1,7 @@
 // Compiled once per instruction set, with DELAMX_ISA as its name. Everything here has internal
 // linkage and no library header is included, so the linker cannot hand wide code to a narrow
 // processor.
+#include "kernels/blocks.hpp"
 #include "kernels/cohesive.hpp"
 #include "kernels/factorization.hpp"
 #include "kernels/products.hpp"
@@ -24,6 +25,9 @@ const Kernels DELAMX_TABLE(DELAMX_ISA){
     add_transposed_product,
     dot,
     add_scaled,
+    forward_block,
+    backward_block,
+    add_block_product,
     xu_needleman_forces,
     xu_needleman_tangents,
     largest_move,

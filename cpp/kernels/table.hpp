@@ -8,6 +8,8 @@
 namespace delamx {
 
 constexpr int row_padding = 7;
+// A block holds this many vectors, interleaved: the same entry of each, then the next.
+constexpr int block_size = 8;
 
 struct Kernels {
   const char* name;
@@ -30,6 +32,13 @@ struct Kernels {
   double (*dot)(int size, const double* x, const double* y);
   // result = x + factor y; result may be x.
   void (*add_scaled)(int size, const double* x, double factor, const double* y, double* result);
+
+  // The substitutions for a block, and y += factor A x for blocks, where A's entry for output o and
+  // input i is a[o * output_step + i * input_step].
+  void (*forward_block)(const double* l, int stride, int rows, int columns, double* x);
+  void (*backward_block)(const double* l, int stride, int rows, int columns, double* x);
+  void (*add_block_product)(const double* a, int output_step, int input_step, int outputs,
+                            int inputs, double factor, const double* x, double* y);
 
   // `law` holds XuNeedleman's parameters in order. Returns the energy.
   double (*xu_needleman_forces)(const double* law, int springs, const double* length,

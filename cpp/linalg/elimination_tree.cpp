@@ -7,6 +7,24 @@
 
 namespace delamx {
 
+namespace {
+
+// Going forward changes all the variables of a front, and going backward only its pivots.
+template <class Fronts, class Kernel, class Entry>
+void substitute(Fronts front, Fronts end, Kernel kernel, bool forward, std::vector<Entry>& x,
+                Entry* scratch) {
+  for (; front != end; ++front) {
+    if (front->pivots == 0) continue;
+    const int size = front->matrix.rows(), written = forward ? size : front->pivots;
+    for (int i = 0; i < size; ++i) scratch[i] = x[front->variables[i]];
+    kernel(front->matrix.at(0, 0), front->matrix.stride(), size, front->pivots,
+           reinterpret_cast<double*>(scratch));
+    for (int i = 0; i < written; ++i) x[front->variables[i]] = scratch[i];
+  }
+}
+
+}  // namespace
+
 EliminationTree::EliminationTree(const std::vector<Merge>& merges, const Variables& variables,
                                  int size, const std::vector<int>& kept)
     : fronts_(merges.size()) {
@@ -113,21 +131,20 @@ Matrix EliminationTree::condense(const Matrices& matrices) {
 }
 
 double EliminationTree::solve(std::vector<double>& x, double kept_value) {
-  const auto substitute = [&](const Front& front, auto kernel, int written) {
-    const int size = front.matrix.rows();
-    for (int i = 0; i < size; ++i) scratch_[i] = x[front.variables[i]];
-    kernel(front.matrix.at(0, 0), front.matrix.stride(), size, front.pivots, scratch_.data());
-    for (int i = 0; i < written; ++i) x[front.variables[i]] = scratch_[i];
-  };
-  for (const Front& front : fronts_)
-    if (front.pivots > 0) substitute(front, kernels().forward, front.matrix.rows());
+  substitute(fronts_.begin(), fronts_.end(), kernels().forward, true, x, scratch_.data());
   const Front& root = fronts_.back();
   double& kept = x[root.variables.back()];
   const double force = root.matrix(root.pivots, root.pivots) * kept_value - kept;
   kept = kept_value;
-  for (auto front = fronts_.rbegin(); front != fronts_.rend(); ++front)
-    if (front->pivots > 0) substitute(*front, kernels().backward, front->pivots);
+  substitute(fronts_.rbegin(), fronts_.rend(), kernels().backward, false, x, scratch_.data());
   return force;
+}
+
+void EliminationTree::solve(std::vector<Block>& x, const Block& kept_value) const {
+  std::vector<Block, CacheAligned<Block>> scratch(scratch_.size());
+  substitute(fronts_.begin(), fronts_.end(), kernels().forward_block, true, x, scratch.data());
+  x[fronts_.back().variables.back()] = kept_value;
+  substitute(fronts_.rbegin(), fronts_.rend(), kernels().backward_block, false, x, scratch.data());
 }
 
 }  // namespace delamx

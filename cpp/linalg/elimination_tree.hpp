@@ -37,6 +37,8 @@ class EliminationTree {
   // x holds the right-hand side on entry. On return it holds the solution, in which the one kept
   // variable has the given value. Returns the force that holds it there.
   double solve(std::vector<double>& x, double kept_value);
+  // The same for several right-hand sides at once, without the force.
+  void solve(std::vector<Block>& x, const Block& kept_value) const;
 
  private:
   struct Front {

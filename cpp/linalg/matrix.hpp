@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstring>
 #include <new>
@@ -75,6 +76,9 @@ class Matrix {
   int rows_ = 0, stride_ = 0;
   std::vector<double, CacheAligned<double>> entries_;
 };
+
+// One entry of several vectors.
+using Block = std::array<double, block_size>;
 
 // One term of a sum of symmetric matrices.
 struct Element {

@@ -24,20 +24,47 @@ BulkSolver::BulkSolver(const Discretization& problem, std::vector<Tangent> sprin
     if (!space.is_free(dof)) space.expand(dof, 1, followers_.emplace_back(dof, 0).second);
 }
 
-const Vector& BulkSolver::solve(const Vector& closing, double drive) {
-  values_.assign(problem_.space.dof_count(), 0.0);
-  for (int s = 0; s < problem_.spring_count(); ++s)
-    for (const OpeningTerm& term : problem_.opening_terms[s])
-      values_[term.dof] -= term.normal * closing[2 * s] + term.shear * closing[2 * s + 1];
-  tree_.solve(values_, drive);
-  for (const auto& [dof, terms] : followers_)
-    for (const Term& term : terms) values_[dof] += term.weight * values_[term.index];
+const std::vector<Block>& BulkSolver::solve(const Block& drives) {
+  values_.assign(problem_.space.dof_count(), Block{});
+  for (int s = 0; s < problem_.spring_count(); ++s) {
+    const Block normal = closing_[2 * s], shear = closing_[2 * s + 1];
+    for (const OpeningTerm term : problem_.opening_terms[s])
+      for (int k = 0; k < block_size; ++k)
+        values_[term.dof][k] -= term.normal * normal[k] + term.shear * shear[k];
+  }
+  tree_.solve(values_, drives);
+  for (const auto& [dof, terms] : followers_) {
+    Block sum{};
+    for (const Term& term : terms)
+      for (int k = 0; k < block_size; ++k) sum[k] += term.weight * values_[term.index][k];
+    values_[dof] = sum;
+  }
   return values_;
 }
 
-const Vector& BulkSolver::displacements(const BulkState& state) {
-  closing_forces(springs_, state, closing_);
-  return solve(closing_, state.drive);
+Vector BulkSolver::solve(const Vector& closing, double drive) {
+  for (std::size_t i = 0; i < closing.size(); ++i) closing_[i] = {closing[i]};
+  Vector first;
+  for (const Block& entry : solve(Block{drive})) first.push_back(entry[0]);
+  return first;
+}
+
+Vector BulkSolver::displacements(const BulkState& state) {
+  Vector closing(closing_.size());
+  closing_forces(springs_, state, closing);
+  return solve(closing, state.drive);
+}
+
+const std::vector<Block>& BulkSolver::displacements(const std::vector<BulkState>& states) {
+  Block drives{};
+  Vector closing(closing_.size());
+  closing_.assign(closing_.size(), Block{});
+  for (std::size_t k = 0; k < states.size(); ++k) {
+    drives[k] = states[k].drive;
+    closing_forces(springs_, states[k], closing);
+    for (std::size_t i = 0; i < closing.size(); ++i) closing_[i][k] = closing[i];
+  }
+  return solve(drives);
 }
 
 }  // namespace delamx

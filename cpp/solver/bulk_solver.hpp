@@ -15,16 +15,20 @@ class BulkSolver {
   BulkSolver(const Discretization& problem, std::vector<Tangent> springs);
   explicit BulkSolver(const Discretization& problem);
 
-  // Both give the displacement of every degree of freedom, until the next call.
-  const Vector& solve(const Vector& closing, double drive);
-  const Vector& displacements(const BulkState& state);
+  // All give the displacement of every degree of freedom. Blocks last until the next call.
+  Vector solve(const Vector& closing, double drive);
+  Vector displacements(const BulkState& state);
+  // For at most `block_size` states, in little more time than for one.
+  const std::vector<Block>& displacements(const std::vector<BulkState>& states);
 
  private:
+  const std::vector<Block>& solve(const Block& drives);
+
   const Discretization& problem_;
   std::vector<Tangent> springs_;
   EliminationTree tree_;
   std::vector<std::pair<int, Combination>> followers_;  // the constrained degrees of freedom
-  Vector closing_, values_;
+  std::vector<Block> closing_, values_;
 };
 
 }  // namespace delamx

@@ -27,7 +27,7 @@ struct HistoryOptions {
   // Without it the peak, the onset and the watcher know only the states that the steps pass.
   bool between_steps = true;
   Checkpoint checkpoint = [] {};
-  Watcher watcher;
+  Watcher* watcher = nullptr;
   // Sees the end of each step, with each spring's damage.
   std::function<void(const BulkState&, const Vector& damage)> on_step;
 };

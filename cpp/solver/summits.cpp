@@ -25,14 +25,14 @@ bool is_rising(const CurvePoint& from, const CurvePoint& to) {
 
 }  // namespace
 
-Summits::Summits(Stepper& stepper, Watcher watcher)
-    : stepper_(stepper), watcher_(std::move(watcher)), origin_(stepper.state().drive) {}
+Summits::Summits(Stepper& stepper, Watcher* watcher)
+    : stepper_(stepper), watcher_(watcher), origin_(stepper.state().drive) {}
 
-CurvePoint Summits::visit(const BulkState& state, double cohesive_energy) {
+CurvePoint Summits::visit(const BulkState& state, double cohesive_energy,
+                          std::optional<int> before) {
   const CurvePoint point{state.drive - origin_, state.reaction, state.energy() + cohesive_energy,
-                         watcher_ ? watcher_(state) : 0};
+                         watcher_ ? watcher_->note(state, before) : 0};
   if (point.load > peak_.load) peak_ = point;
-  highest_watched_ = std::max(highest_watched_, point.watched);
   return point;
 }
 
@@ -87,7 +87,8 @@ bool Summits::may_hide_something(const Stride& stride) const {
     if (from.displacement < end && (crosses || !stride.smooth) && may_exceed(onset_)) return true;
   }
   return !stride.smooth &&
-         (may_exceed(peak_) || from.watched * growth > (1 + watched_precision) * highest_watched_);
+         (may_exceed(peak_) ||
+          (watcher_ && watcher_->may_exceed(from.ticket, growth / (1 + watched_precision))));
 }
 
 void Summits::close_in() {
@@ -96,6 +97,7 @@ void Summits::close_in() {
   while (!suspects_.empty()) {
     const Stride stride = std::move(suspects_.back());
     suspects_.pop_back();
+    if (watcher_) watcher_->catch_up();
     if (may_hide_something(stride)) halve(stride);
   }
 }
@@ -109,8 +111,9 @@ void Summits::halve(const Stride& stride) {
   stride.start();
   const bool held = stepper_.advance_to(
       origin_ + halfway,
-      [&](const BulkState& state, double energy) { middle = visit(state, energy); }, lost);
-  if (!held) middle = {halfway, lost};
+      [&](const BulkState& state, double energy) { middle = visit(state, energy, to.ticket); },
+      lost);
+  if (!held) middle = {halfway, lost, 0, to.ticket};
   if (stride.first_loading) add_to_first_loading(middle);
 
   const auto suspect = [&](const CurvePoint& a, const CurvePoint& b, Bookmark start) {

@@ -14,19 +14,28 @@
 
 namespace delamx {
 
-// Returns a measure of the state that is linear in the load, such as a stress.
-using Watcher = std::function<double(const BulkState&)>;
+// Looks for the highest value of a measure that is linear in the load, such as a stress. It may put
+// off its work, to take several states at once.
+class Watcher {
+ public:
+  virtual ~Watcher() = default;
+  // Returns a ticket for the state. A state found between two others names the later one.
+  virtual int note(const BulkState& state, std::optional<int> before) = 0;
+  // Whether that state's measure times `factor` is above the highest, or is not yet known.
+  virtual bool may_exceed(int ticket, double factor) const = 0;
+  virtual void catch_up() = 0;
+};
 
 struct CurvePoint {
   double displacement = 0, load = 0;
-  double energy = 0;   // elastic and cohesive
-  double watched = 0;  // what the watcher returned
+  double energy = 0;  // elastic and cohesive
+  int ticket = 0;     // from the watcher
 };
 
 class Summits {
  public:
   // Starts where the stepper stands, which counts as no displacement.
-  Summits(Stepper& stepper, Watcher watcher);
+  Summits(Stepper& stepper, Watcher* watcher);
 
   // The stepper's listener during the load history.
   void note(const BulkState& state, double cohesive_energy);
@@ -44,14 +53,14 @@ class Summits {
     Bookmark start;
   };
 
-  CurvePoint visit(const BulkState& state, double cohesive_energy);
+  CurvePoint visit(const BulkState& state, double cohesive_energy, std::optional<int> before = {});
   void add_to_first_loading(const CurvePoint& point);
   bool may_hide_something(const Stride& stride) const;
   void halve(const Stride& stride);
 
   Stepper& stepper_;
-  Watcher watcher_;
-  double origin_, farthest_ = 0, last_slope_ = 0, highest_watched_ = 0;
+  Watcher* watcher_;  // may be null
+  double origin_, farthest_ = 0, last_slope_ = 0;
   CurvePoint last_, peak_, onset_;
   std::map<double, CurvePoint> first_loading_;  // by displacement, up to the first past the onset
   bool onset_passed_ = false;

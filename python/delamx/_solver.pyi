@@ -83,6 +83,15 @@ class Method:
 class SolverSettings:
     def __init__(self, method: Method, tolerance: float, max_iterations: int) -> None: ...
 
+class Body:
+    def __init__(
+        self,
+        heights: tuple[float, float],
+        inclusion: int,
+        radius: float,
+        criterion: Sequence[Sequence[float]],
+    ) -> None: ...
+
 class Discretization:
     def __init__(
         self,
@@ -100,7 +109,7 @@ class Discretization:
     def solve(self, **options: Any) -> dict[str, Any]: ...
 
     class Fields:
-        def __init__(self, problem: Discretization) -> None: ...
+        def __init__(self, problem: Discretization, bodies: Sequence[Body]) -> None: ...
         def at(
             self, drive: float, opening: Sequence[float], force: Sequence[float]
         ) -> dict[str, Any]: ...

@@ -29,7 +29,7 @@ TEST(NativeMinimizer, EndsEachStepInAMinimumOfTheFullProblem) {
   const LoadHistory history = solve_load_history(problem, true);
   for (std::size_t i = 1; i < history.steps.size(); ++i) {
     const Step& step = history.steps[i];
-    const Vector& all = bulk.displacements(step.bulk);
+    const Vector all = bulk.displacements(step.bulk);
     Eigen::VectorXd u(energy.unknowns() + 1);
     for (int dof = 0; dof < problem.space.dof_count(); ++dof)
       if (energy.position(dof) >= 0) u[energy.position(dof)] = all[dof];

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from delamx.errors import SolverError
 from delamx.simulation.elasticity import plane_stiffness
+from delamx.simulation.failure import bodies_of, criterion
 from delamx.simulation.model import MAX_UNKNOWNS, Law, Model, Specimen
 from delamx.simulation.resolution import plan_mesh
 from delamx.simulation.stack import Stack
@@ -71,6 +72,16 @@ def _arm_stiffness(model: Model, stack: Stack) -> tuple[float, float]:
         planes * max(arm.c22 / thickness for arm, thickness in arms),
         planes * max(arm.c66 / thickness for arm, thickness in arms),
     )
+
+
+def compiled_bodies(model: Model) -> "list[_solver.Body]":
+    from delamx import _solver
+
+    plane = model.specimen.plane
+    return [
+        _solver.Body(body.heights, body.inclusion, body.radius, criterion(body, plane).tolist())
+        for body in bodies_of(model)
+    ]
 
 
 def discretize(model: Model) -> "_solver.Discretization":

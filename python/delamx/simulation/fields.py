@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from delamx.simulation.core import discretize
+from delamx.simulation.core import compiled_bodies, discretize
 from delamx.simulation.elasticity import ply_stress_by_stress
 from delamx.simulation.model import Model
 from delamx.simulation.stack import Stack
@@ -38,6 +38,8 @@ class Field:
 
     Axis 1 is along the fibres and 3 through the thickness. Without fibres, 1 is along the beam.
     """
+    failure_index: Array | None
+    """(n,): of the stress averaged round each point. NaN without a strength; None if none has."""
 
     @property
     def across_fibers(self) -> Array:
@@ -117,7 +119,7 @@ class InterfaceStates:
     def field(self, model: Model, step: int) -> Field:
         if not self._kept:
             problem = discretize(model)
-            self._kept.append(problem.Fields(problem))
+            self._kept.append(problem.Fields(problem, compiled_bodies(model)))
         state = self.drives[step], self.opening[step].tolist(), self.force[step].tolist()
         values = self._kept[0].at(*state)
         layer, inclusion = values.pop("owners").T

@@ -7,6 +7,7 @@ import numpy as np
 
 from delamx.doubts import Doubt
 from delamx.errors import StudyError
+from delamx.simulation.failure import Failure
 from delamx.simulation.fields import Array, Field, InterfaceStates, Openings
 from delamx.simulation.model import Model
 
@@ -46,7 +47,8 @@ class SimulationRecord:
     onset_displacement: float | None
     """None if the loading ends first; `onset_load` is then the highest load."""
     statistics: Statistics
-    failure_index: float | None = None
+    failure: Failure | None = None
+    """Where and when the failure index peaks; None if no material has a strength."""
     warnings: list[Doubt] = dataclasses.field(default_factory=list)
     _states: InterfaceStates | None = dataclasses.field(default=None)
 
@@ -61,6 +63,11 @@ class SimulationRecord:
         """The work less what unloading would give back, so with what snaps release."""
         stored = self.elastic_energy[-1] + self.cohesive_energy[-1] - self.dissipated_energy[-1]
         return max(0.0, self.work - float(stored))
+
+    @property
+    def failure_index(self) -> float | None:
+        """The largest averaged stress in the bulk over its strength, at any step; 1 fails."""
+        return self.failure.index if self.failure else None
 
     @property
     def resistance(self) -> Array:

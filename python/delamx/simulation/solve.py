@@ -8,13 +8,16 @@ from dataclasses import replace
 import numpy as np
 
 from delamx.errors import SolverError
-from delamx.simulation.core import discretize
+from delamx.simulation.core import compiled_bodies, discretize
 from delamx.simulation.diagnosis import model_doubts, result_doubts
+from delamx.simulation.failure import failure_from
 from delamx.simulation.fields import Array, InterfaceStates
 from delamx.simulation.model import Model
 from delamx.simulation.resolution import plan_mesh
 from delamx.simulation.results import SimulationRecord, Statistics
+from delamx.simulation.size import require_room
 from delamx.simulation.state_log import StateLog
+from delamx.simulation.twisting import twisting_doubts
 
 
 def simulate(
@@ -28,8 +31,9 @@ def simulate(
     `progress(step, steps)` is called after each step. Without `between_steps`, the results that are
     declared to need it come from the steps alone; the others keep their bits.
     """
+    require_room(model)
     problem = discretize(model)
-    doubts = list(model_doubts(model))
+    doubts = [*model_doubts(model), *twisting_doubts(model.specimen)]
     steps = len(model.displacements) - 1
     counter = itertools.count()
     drives: list[float] = []
@@ -45,7 +49,9 @@ def simulate(
     with closing(log):
         try:
             solved = problem.solve(
-                between_steps=between_steps, on_step=on_step if keep_fields or progress else None
+                between_steps=between_steps,
+                on_step=on_step if keep_fields or progress else None,
+                bodies=compiled_bodies(model),
             )
         except SolverError as error:
             if not doubts:
@@ -77,6 +83,10 @@ def simulate(
             factorizations=solved["factorizations"],
             subdivisions=solved["subdivisions"],
         ),
+        failure=solved["failure"] and failure_from(solved["failure"], model),
         _states=states and InterfaceStates(problem.springs(), *states, np.array(drives)),
     )
-    return replace(simulation, warnings=[*doubts, *result_doubts(simulation, overlap.max())])
+    doubts += result_doubts(simulation, overlap.max())
+    if simulation.failure and simulation.failure.index > 1:
+        doubts.append(simulation.failure.doubt(model.units))
+    return replace(simulation, warnings=doubts)

@@ -1,0 +1,137 @@
+"""The failure index: how near the bulk comes to breaking, where and when."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from delamx.doubts import Doubt
+from delamx.notation import number
+from delamx.simulation.elasticity import Array, ply_stress_by_stress
+from delamx.simulation.model import Isotropic, Material, Model
+from delamx.units import Units
+
+# The default averaging radius, as a share of half the beam's thickness.
+_DEFAULT_RADIUS = 0.05
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The highest failure index of a simulation."""
+
+    index: float
+    step: int
+    """The step in which it was reached, at its end or just before a snap."""
+    displacement: float
+    point: tuple[float, float]
+    """The centre of the disc over which the stress was averaged."""
+    radius: float
+    material: str
+    place: str
+    """A layer, like "lower.2", or an inclusion, like "inclusion 3"."""
+    mode: str
+
+    def describe(self, units: Units | None = None) -> str:
+        """Where and when, as a phrase to follow the number."""
+        unit = units.length if units else ""
+        x, y, displacement = (
+            number(round(value / self.radius, 6) * self.radius, unit, digits=3)
+            for value in (*self.point, self.displacement)
+        )
+        where = f"{self.material} ({self.place})" if self.material else self.place
+        return f"by {self.mode} in {where} at x = {x}, y = {y}, at a displacement of {displacement}"
+
+    def doubt(self, units: Units | None) -> Doubt:
+        return Doubt(
+            "bulk-fails",
+            f"The failure index reaches {number(self.index, digits=3)}, {self.describe(units)}. "
+            "Above 1 the material would break, which the model does not follow, so a real specimen "
+            "would not give these results. Change the design, or add a requirement that "
+            "failure_index is at most 1.",
+        )
+
+
+@dataclass(frozen=True)
+class Body:
+    """One material with a strength, which no crack can part. The stress is averaged within it."""
+
+    place: str
+    material: Material
+    angle: float
+    heights: tuple[float, float]
+    inclusion: int
+    """Its index, or -1 for layers."""
+    radius: float
+
+
+def bodies_of(model: Model) -> list[Body]:
+    """Bonded neighbours of one material and angle are one body, named after the innermost."""
+    if not any(material.has_strength for material in model.materials):
+        return []
+    beam = model.specimen
+
+    def radius(material: Material) -> float:
+        return material.averaging_radius or _DEFAULT_RADIUS * beam.arm_thickness
+
+    bodies: list[Body] = []
+    for band in beam.bands:
+        layer, name, ends = band.layer, band.name, [band.inner, band.outer]
+        angle = 0.0 if isinstance(layer.material, Isotropic) else layer.angle % 180
+        bonded = band.inner != 0 and layer.interface is None
+        if bonded and (bodies[-1].material, bodies[-1].angle) == (layer.material, angle):
+            inner = bodies.pop()
+            name, ends = inner.place, [*inner.heights, band.outer]
+        heights = min(ends), max(ends)
+        bodies.append(Body(name, layer.material, angle, heights, -1, radius(layer.material)))
+    everywhere = beam.bottom, beam.top
+    for i, inclusion in enumerate(model.inclusions):
+        if material := inclusion.material:
+            name = f"inclusion {inclusion.label or i + 1}"
+            bodies.append(Body(name, material, 0.0, everywhere, i, radius(material)))
+    return [body for body in bodies if body.material.has_strength]
+
+
+def criterion(body: Body, plane: str) -> Array:
+    """(7, 3): from the stresses xx, yy and xy, the shares of a strength that make up the index.
+
+    They are tension and compression along the fibres; the centre and the two components of the
+    radius of Mohr's circle across them; and the two shears along them.
+    """
+    material = body.material
+    s11, s22, s33, s23, s13, s12 = ply_stress_by_stress(material, plane, body.angle)
+    if isinstance(material, Isotropic):
+        # The width is a principal direction, and takes the place of the fibres.
+        s11, s22, s23 = s22, s11, s13
+        strengths = material.tensile_strength, None, material.tensile_strength, None
+    else:
+        along = material.fiber_strength
+        strengths = along, along, material.transverse_strength, material.shear_strength
+    tension, compression, across, shear = (strength or math.inf for strength in strengths)
+    circle = np.array([(s22 + s33) / 2, (s22 - s33) / 2, s23]) / across
+    return np.array([s11 / tension, -s11 / compression, *circle, s13 / shear, s12 / shear])
+
+
+def _mode(body: Body, plane: str, stress: Array, index: float) -> str:
+    if isinstance(body.material, Isotropic):
+        return "tension"
+    tension, compression, _, _, _, *shears = criterion(body, plane) @ stress
+    if max(tension, compression) >= index * (1 - 1e-9):
+        return f"{'tension' if tension > 0 else 'compression'} along the fibres"
+    sheared = math.hypot(*shears) > index / math.sqrt(2)
+    return "shear along the fibres" if sheared else "tension across the fibres"
+
+
+def failure_from(peak: dict[str, Any], model: Model) -> Failure:
+    """From what the solver found."""
+    body = bodies_of(model)[peak["body"]]
+    return Failure(
+        index=peak["index"],
+        step=peak["step"],
+        displacement=peak["displacement"],
+        point=tuple(peak["center"]),
+        radius=body.radius,
+        material=body.material.name,
+        place=body.place,
+        mode=_mode(body, model.specimen.plane, np.array(peak["stress"]), peak["index"]),
+    )
