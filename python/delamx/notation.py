@@ -2,11 +2,11 @@
 
 import math
 
-_PLAIN_MAGNITUDES = range(-2, 5)  # From 0.01 to 99999. Others get an exponent.
+_PLAIN_MAGNITUDES = range(-4, 5)  # From 0.0001 to 99999. Others get an exponent.
 
 
 def number(value: float | None, unit: str = "", digits: int = 4) -> str:
-    """Like 151.7 N, 12340 or 1.116e-3: `digits` significant ones at most."""
+    """Like 151.7 N, 12340 or 1.116e-5: `digits` significant ones at most."""
     if value is None or math.isnan(value):
         return "unknown"
     if math.isinf(value):

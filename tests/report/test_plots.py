@@ -91,7 +91,7 @@ def test_users_names_are_not_mathematics(optimized):
     optimized.plot_landscape(ax=axes[1])
     optimized.plot_sigmas(axes[2])
     figure.draw_without_rendering()
-    assert axes[0].get_ylabel() == axes[1].get_xlabel() == name
+    assert axes[0].get_ylabel() == axes[1].get_xlabel() == f"{name} (deg)"
     legend = axes[2].get_legend().get_texts()
     assert tuple(text.get_text().strip() for text in legend) == optimized.names
     with pytest.raises(delamx.StudyError, match="no variable"):

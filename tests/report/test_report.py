@@ -27,20 +27,21 @@ def test_the_report_of_a_search_starts_with_the_checked_answer(optimized, report
         with_error(check.mean, check.stderr),
         f"{optimized.gain:+.1%}",
         f"{optimized.names[0]} {number(optimized.design[optimized.names[0]])}",
-        *("scatter; the pre-crack", "Their load curves", "Broken interfaces", "The search Single"),
+        *("show its scatter", "What the gain costs", "Their load curves", "Along each variable"),
+        *("Broken interfaces", "The search Single"),
         *("Landscape", "No evaluation failed", "Seed 7", "normal_work = 2.718e-05"),
     ]
     places = [page.text.index(words) for words in order]
     assert places == sorted(places)
-    assert len(page.pictures) == 9
-    assert sum(optimized.names[0] in labels for labels in page.pictures) >= 2
+    assert len(page.pictures) == 17
+    assert sum(f"{optimized.names[0]} (deg)" in labels for labels in page.pictures) >= 2
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
 def test_a_browser_shows_it_without_a_network(optimized, tmp_path):
     flags = ["--headless", "--no-sandbox", "--disable-gpu", f"--user-data-dir={tmp_path}"]
     flags += ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-background-networking"]
-    flags += ["--enable-logging=stderr", "--window-size=1100,2400"]
+    flags += ["--enable-logging=stderr", "--window-size=1100,4200"]
     address = (optimized.folder / "report.html").as_uri()
     command = ["chromium", *flags, f"--screenshot={tmp_path / 'page.png'}", address]
     log = subprocess.run(command, capture_output=True, text=True, check=True, timeout=300).stderr
@@ -52,13 +53,13 @@ def test_a_browser_shows_it_without_a_network(optimized, tmp_path):
 
 
 def test_without_a_solver_only_the_cracks_are_missing(optimized, parse, monkeypatch):
-    def unbuilt(model):
+    def unbuilt(model, **options):
         raise SolverError("there is no solver")
 
     monkeypatch.setattr("delamx.simulation.simulate", unbuilt)
     page = parse(report_html(optimized))
     assert "Not shown, as there is no solver. To see them: delamx simulate" in page.text
-    assert len(page.pictures) == 8
+    assert len(page.pictures) == 11
 
 
 def test_a_sweep_with_failures_is_repeated_by_its_own_command(study, tmp_path, report_in):
@@ -72,7 +73,7 @@ def test_a_sweep_with_failures_is_repeated_by_its_own_command(study, tmp_path, r
     np.testing.assert_array_equal(delamx.open_run(tmp_path / "again").values, run.values)
 
 
-@pytest.mark.parametrize(("calls", "pictures"), [(0, 0), (2, 1), (10, 4)])
+@pytest.mark.parametrize(("calls", "pictures"), [(0, 0), (2, 1), (10, 5)])
 def test_an_unfinished_run(calls, pictures, tmp_path, report_in):
     values = iter(range(calls))
 
@@ -121,8 +122,10 @@ def test_the_report_of_an_external_command(tmp_path, report_in):
     )
     run = delamx.load(tmp_path / "box.toml").optimize(tmp_path / "run", workers=1, seed=0).run
     page = report_in(run.folder)
-    assert f"Robust value {number(run.checked)} the mean less 1 standard dev" in page.text
-    assert "higher is better" in page.text and "Cracks" not in page.text
+    assert (
+        f"Robust value {with_error(run.checked, run.checked_error)} the mean less 1 st" in page.text
+    )
+    assert "higher value is better" in page.text and "Cracks" not in page.text
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")

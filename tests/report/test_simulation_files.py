@@ -81,7 +81,7 @@ def test_damage_marks_the_open_faces_and_no_others(grid, simulation):
 
 def test_the_outlines_trace_both_faces_of_each_interface(simulation):
     frame = Frames(simulation).at(0)
-    length = np.hypot(*np.diff(frame.field.points[frame.edges], axis=1)[:, 0].T).sum()
+    length = np.hypot(*np.diff(frame.field.points[frame.faces.edges], axis=1)[:, 0].T).sum()
     chord = 2 / np.hypot(np.cos(np.pi / 6) / 0.25, np.sin(np.pi / 6) / 0.15)
     inclusion, void = 1.2763, 1.4181  # Perimeters.
     assert length == pytest.approx(2 * (15 - chord) + 2 * inclusion + void, rel=0.02)

@@ -2,11 +2,13 @@
 
 from delamx.report.curves import plot_energy, plot_load, plot_load_band, plot_resistance
 from delamx.report.geometry import draw_geometry, plot_design, plot_geometry
-from delamx.report.history import plot_check, plot_objective, plot_sigmas, plot_variable
+from delamx.report.history import plot_objective, plot_sigmas, plot_variable
 from delamx.report.landscape import plot_landscape
 from delamx.report.pages import report_html, run_card, simulation_card, study_card
+from delamx.report.plane import plot_plane
 from delamx.report.simulation_files import write_simulation
 from delamx.report.specimen import plot_specimen
+from delamx.report.spread import plot_check
 
 __all__ = [
     "draw_geometry",
@@ -18,6 +20,7 @@ __all__ = [
     "plot_load",
     "plot_load_band",
     "plot_objective",
+    "plot_plane",
     "plot_resistance",
     "plot_sigmas",
     "plot_specimen",

@@ -11,16 +11,15 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 
 from delamx.report.curves import plot_load
-from delamx.report.frames import Frame
+from delamx.report.frames import Frame, describe_step
 from delamx.report.look import COLOURS, Look
 from delamx.report.specimen import (
     close_up_height,
     close_up_span,
-    describe_step,
     draw_frame,
     view_of,
 )
-from delamx.report.style import BLUE, CRACK, ORANGE, own_figure
+from delamx.report.style import BLUE, CRACK, PATCH, own_figure
 from delamx.simulation import SimulationRecord
 
 _MILLISECONDS = 200
@@ -31,15 +30,15 @@ def write_animation(
 ) -> None:
     """The views keep one size, which fits the specimen both at rest and at `widest`."""
     across, (bottom, top) = view_of(widest, look, None)
-    at_rest = 1.1 * simulation.model.specimen.arm_thickness
+    beam = simulation.model.specimen
     height = close_up_height(simulation, widest, look)
     palette, images = _palette(), []
     with own_figure(9, 5.6, layout="none") as figure:
         whole = figure.add_axes((0.02, 0.55, 0.96, 0.38))
         near = figure.add_axes((0.02, 0.04, 0.46, 0.48))
-        curve = plot_load(simulation, figure.add_axes((0.67, 0.09, 0.31, 0.41)), color=BLUE)
-        look.add_colour_bar(near, figure.add_axes((0.49, 0.09, 0.012, 0.41)))
-        (marker,) = curve.plot([], [], "o", color=ORANGE)
+        curve = plot_load(simulation, figure.add_axes((0.68, 0.09, 0.3, 0.41)), color=BLUE)
+        look.add_colour_bar(figure.add_axes((0.49, 0.09, 0.012, 0.41)))
+        (marker,) = curve.plot([], [], "o", color=PATCH)
         title = figure.text(0.5, 0.95, "", ha="center", size="large")
         whole.set_axis_off()
         near.set_axis_off()
@@ -52,7 +51,7 @@ def write_animation(
                 drawn.remove()
             draw_frame(near, frame, look, close_up_span(simulation, step), height)
             draw_frame(whole, frame, look)
-            whole.set(xlim=across, ylim=(min(bottom, -at_rest), max(top, at_rest)))
+            whole.set(xlim=across, ylim=(min(bottom, 1.1 * beam.bottom), max(top, 1.1 * beam.top)))
             title.set_text(f"{describe_step(simulation, step)}; {look.note}")
             marker.set_data([simulation.displacement[step]], [simulation.load[step]])
             canvas.restore_region(background)
@@ -67,7 +66,7 @@ def write_animation(
 def _palette() -> Image.Image:
     """One for all frames, so that no colour flickers."""
     stresses = matplotlib.colormaps[COLOURS](np.linspace(0, 1, 128))[:, :3]
-    blends = [np.linspace(to_rgb(ink), 1, 16) for ink in ("black", BLUE, ORANGE, CRACK)]
+    blends = [np.linspace(to_rgb(ink), 1, 16) for ink in ("black", BLUE, PATCH, CRACK)]
     blends += [
         np.linspace(to_rgb(ink), paper, 8) for ink in ("white", CRACK) for paper in stresses[::32]
     ]

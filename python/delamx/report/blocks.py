@@ -24,6 +24,7 @@ class Headline:
     label: str
     value: str
     detail: str = ""
+    tone: Tone = ""
 
 
 @dataclass(frozen=True)
@@ -104,13 +105,15 @@ def page(
     notices: Iterable[Notice],
     headlines: Iterable[Headline],
     sections: Iterable[Section],
+    note: str = "",
 ) -> str:
-    """A whole document, which has no scripts and needs no network."""
+    """A whole document, which has no scripts and needs no network. `note` is on the headlines."""
     return _TEMPLATES.get_template("page.html").render(
         title=title,
         subtitle=subtitle,
         notices=list(notices),
         headlines=list(headlines),
+        note=note,
         sections=[section for section in sections if section.blocks],
     )
 
@@ -121,8 +124,14 @@ def card(
     headlines: Iterable[Headline] = (),
     table: Table | None = None,
     picture: str | None = None,
+    note: str = "",
 ) -> str:
     """A fragment for a notebook, which styles it."""
     return _TEMPLATES.get_template("card.html").render(
-        title=title, notices=notices, headlines=list(headlines), table=table, picture=picture
+        title=title,
+        notices=notices,
+        headlines=list(headlines),
+        table=table,
+        picture=picture,
+        note=note,
     )

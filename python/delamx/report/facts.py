@@ -7,7 +7,11 @@ import numpy as np
 from delamx.errors import StudyError
 from delamx.notation import number, titled
 from delamx.reading.spelling import match, suggest
+from delamx.report.style import unit
+from delamx.runs.baseline import is_own_baseline
 from delamx.runs.run import RunRecord
+from delamx.simulation.quantities import RESULTS
+from delamx.units import Units
 
 
 @dataclass(frozen=True)
@@ -20,7 +24,7 @@ class Dimension:
     high: float
     periodic: bool
     sigma: float
-    unit: str = ""
+    unit: str
 
     @property
     def moved(self) -> bool:
@@ -50,8 +54,9 @@ def dimensions_of(run: RunRecord) -> list[Dimension]:
             [variable.sigma for variable in run.definition.variables],
             strict=True,
         )
+    study = run.definition
     return [
-        Dimension(name, column, low, high, periodic, sigma)
+        Dimension(name, column, low, high, periodic, sigma, study.unit_of(name) if study else "")
         for column, (name, (low, high), periodic, sigma) in enumerate(rows)
     ]
 
@@ -70,25 +75,54 @@ def dimension_named(run: RunRecord, name: str) -> Dimension:
     return dimensions_of(run)[run.names.index(found)]
 
 
+def answer_of(run: RunRecord) -> dict[str, float] | None:
+    """A search of which no evaluation succeeded stands somewhere, but has no answer."""
+    return run.answer if run.fun is not None or run.kind in ("sweep", "assess") else None
+
+
 def ranked_rows(run: RunRecord) -> list[int]:
     """The evaluations that succeeded, best first."""
     order = np.argsort(-run.values if run.maximize else run.values, kind="stable")
     return [int(row) for row in order[: np.isfinite(run.values).sum()]]
 
 
-def answer_of(run: RunRecord) -> dict[str, float] | None:
-    """A value for every variable: the search's design so far, or a sweep's best."""
-    if run.kind == "sweep":
-        rows = ranked_rows(run)
-        return dict(zip(run.names, run.designs[rows[0]].tolist(), strict=True)) if rows else None
-    if run.design is None or run.fun is None:
-        return None
-    return {each.name: run.design.get(each.name, each.low) for each in dimensions_of(run)}
+@dataclass(frozen=True)
+class Measure:
+    """A named result. Those of a command or a function have no more than their name."""
+
+    words: str
+    heading: str
+    unit: str = ""
+    larger_is_better: bool = True
+
+    @property
+    def label(self) -> str:
+        return titled(self.words, self.unit)
+
+    def text(self, value: float | None) -> str:
+        return number(value, self.unit)
 
 
-def objective_label(run: RunRecord) -> str:
-    return run.objective.replace("_", " ")
+def measure_of(run: RunRecord, name: str) -> Measure:
+    if not has_specimen(run) or name not in RESULTS:
+        return Measure(name, name)
+    result = RESULTS[name]
+    in_units = unit(result.unit, units_of(run))
+    return Measure(result.label.lower(), result.label, in_units, result.larger_is_better)
+
+
+def objective_of(run: RunRecord) -> Measure:
+    return measure_of(run, run.objective)
+
+
+def units_of(run: RunRecord) -> Units | None:
+    return run.definition.units if run.definition else None
 
 
 def has_specimen(run: RunRecord) -> bool:
     return run.definition is not None and run.definition.command is None
+
+
+def has_baseline(run: RunRecord) -> bool:
+    """A specimen with nothing to leave out is its own baseline, which is not worth showing."""
+    return run.plain_value is not None and not is_own_baseline(run._facts)

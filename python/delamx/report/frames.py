@@ -5,24 +5,32 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from delamx.notation import number
 from delamx.report.faces import Faces
-from delamx.simulation import Field, SimulationRecord
+from delamx.report.style import unit
+from delamx.simulation import Field, Openings, SimulationRecord
+
+BROKEN = 0.5  # The damage from which an interface is drawn as a crack.
 
 
 @dataclass(frozen=True)
 class Frame:
-    """One step. `damage` is by point of the field, and `edges` join points along interfaces."""
+    """One step."""
 
     step: int
     field: Field
-    damage: NDArray[np.float64]
-    edges: NDArray[np.int64]
+    openings: Openings
+    faces: Faces
+
+    @property
+    def damage(self) -> NDArray[np.float64]:
+        return self.faces.damage(self.openings)
 
     @property
     def von_mises(self) -> NDArray[np.float64]:
-        xx, yy, xy, zz = self.field.stress.T
-        squared = ((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 2 + 3 * xy**2
-        return np.asarray(np.sqrt(squared))
+        normal, shear = self.field.ply_stress[:, :3], self.field.ply_stress[:, 3:]
+        squares = (normal - np.roll(normal, 1, axis=1)) ** 2 / 2 + 3 * shear**2
+        return np.asarray(np.sqrt(squares.sum(axis=1)))
 
 
 class Frames:
@@ -36,8 +44,14 @@ class Frames:
         simulation = self.simulation
         field, openings = simulation.field(step), simulation.openings(step)
         self._faces = self._faces or Faces(simulation.model, field, openings)
-        damage = self._faces.damage(openings)
-        return Frame(step % len(simulation.load), field, damage, self._faces.edges)
+        return Frame(step % len(simulation.load), field, openings, self._faces)
+
+
+def describe_step(simulation: SimulationRecord, step: int) -> str:
+    units = simulation.model.units
+    displacement = number(simulation.displacement[step], unit("length", units), 3)
+    load = number(simulation.load[step], unit("force", units), 3)
+    return f"Step {step}: displacement {displacement}, load {load}"
 
 
 def spaced_steps(simulation: SimulationRecord, count: int) -> list[int]:

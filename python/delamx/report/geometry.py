@@ -57,7 +57,7 @@ class Sketch:
         for _ in range(min(_MAX_SAMPLES, 1 + _MAX_OUTLINES // parts)):
             sample = _sample(definition, None if design is None else values, random)
             with suppress(StudyError):  # A design outside the bounds may scatter into contact.
-                others.append(definition.model(sample))
+                others.append(definition.model(sample, random))
         return cls(model, [each for each in others if any(True for _ in _moved(each, model))])
 
     @property
@@ -90,11 +90,9 @@ class Sketch:
             reach = max(1.2 * np.abs(y).max(), 0.16 * (right - left))
             bottom, top = max(bottom, -reach), min(top, reach)
         ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
-        shown = [
-            (i, each) for i, each in enumerate(model.inclusions, 1) if left < each.center[0] < right
-        ]
-        for index, each in shown if len(shown) <= _MAX_NUMBERED else ():
-            ax.text(*each.center, str(index), ha="center", va="center", size="small", zorder=5)
+        shown = [each for each in model.inclusions if left < each.center[0] < right]
+        for each in shown if len(shown) <= _MAX_NUMBERED else ():
+            ax.text(*each.center, each.label, ha="center", va="center", size="small", zorder=5)
         name_layers(ax, model)
         return ax
 

@@ -1,11 +1,11 @@
-"""Plots of how a search went, and of the check of its answer."""
+"""Plots of how a search went."""
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from delamx.errors import StudyError
-from delamx.report.facts import dimension_named, objective_label, varied_dimensions
+from delamx.report.facts import dimension_named, has_baseline, objective_of, varied_dimensions
 from delamx.report.style import BLUE, GREY, INK, ORANGE, as_graph, axes_or_new, legend_name
 from delamx.runs.run import RunRecord
 
@@ -19,15 +19,13 @@ def plot_objective(run: RunRecord, ax: Axes | None = None) -> Axes:
     every = 1 + len(run.values) // _MAX_DOTS
     dots = run.batches[::every], run.values[::every]
     ax.plot(*dots, "o", color=GREY, ms=3, mew=0, alpha=0.4, rasterized=True, label="samples")
-    ax.plot(
-        iterations, run.iterates.fun, _line(iterations), color=BLUE, lw=2, label="robust estimate"
-    )
+    ax.plot(iterations, run.iterates.fun, _line(iterations), color=BLUE, lw=2, label="estimate")
     if run.checked is not None:
         ax.plot(iterations[-1], run.checked, "D", color=ORANGE, mec="white", label="fresh check")
-    if run.plain_value is not None:
+    if run.plain_value is not None and has_baseline(run):
         ax.axhline(run.plain_value, color=INK, ls="--", lw=1, label="plain specimen")
     _frame_the_bulk(ax, run)
-    return _by_iteration(ax, objective_label(run))
+    return _by_iteration(ax, objective_of(run).label)
 
 
 def plot_variable(run: RunRecord, name: str, ax: Axes | None = None) -> Axes:
@@ -49,7 +47,7 @@ def plot_variable(run: RunRecord, name: str, ax: Axes | None = None) -> Axes:
         copy = path + shift * period
         ax.fill_between(iterations, copy - sigma, copy + sigma, color=BLUE, alpha=0.18, lw=0)
         ax.plot(iterations, copy, _line(iterations), color=BLUE)
-    return _by_iteration(ax, variable.name)
+    return _by_iteration(ax, variable.label)
 
 
 def plot_sigmas(run: RunRecord, ax: Axes | None = None) -> Axes:
@@ -69,27 +67,6 @@ def plot_sigmas(run: RunRecord, ax: Axes | None = None) -> Axes:
     return _by_iteration(ax, "sigma / target sigma")
 
 
-def plot_check(run: RunRecord, ax: Axes | None = None) -> Axes:
-    """A histogram of the fresh evaluations at the answer, with their mean and its interval."""
-    check = run.assessment
-    if check is None:
-        raise StudyError("This run has no finished check of its answer to plot.")
-    ax = axes_or_new(ax)
-    values = run.check.values[1:]
-    values = values[np.isfinite(values)]
-    middle = float(values.mean())
-    half = max(float(np.abs(values - middle).max()), 1e-6 * abs(middle)) or 1.0
-    bins = min(int(2 * len(values) ** 0.5) + 1, 41)
-    ax.hist(values, bins, range=(middle - half, middle + half), color=BLUE, alpha=0.45, ec="white")
-    ax.axvspan(*check.interval, color=ORANGE, alpha=0.25, lw=0, label="95% interval")
-    ax.axvline(check.mean, color=ORANGE, lw=2, label="mean")
-    if np.isfinite(check.nominal):
-        ax.axvline(check.nominal, color=INK, ls=":", label="without scatter")
-    ax.xaxis.set_major_locator(MaxNLocator(5))
-    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
-    return as_graph(ax, objective_label(run), "samples")
-
-
 def _iterations(run: RunRecord) -> range:
     if not len(run.iterates.fun):
         raise StudyError("This run has no finished iteration of a search to plot.")
@@ -102,7 +79,7 @@ def _line(iterations: range) -> str:
 
 
 def _by_iteration(ax: Axes, quantity: str) -> Axes:
-    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
     return as_graph(ax, "iteration", quantity)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
@@ -13,13 +14,13 @@ from delamx.report.facts import (
     Dimension,
     answer_of,
     dimension_named,
-    objective_label,
+    objective_of,
     varied_dimensions,
 )
 from delamx.report.style import BLUE, ORANGE, RED, as_graph, axes_or_new, label
 from delamx.runs.run import RunRecord
 
-_PIXELS = 360
+_PIXELS = 280
 _MAX_DOTS = 20_000
 
 
@@ -65,7 +66,7 @@ def _profile(run: RunRecord, variable: Dimension, ax: Axes) -> Axes:
         ax.plot(failed, 0 * failed + 0.02, "x", color=RED, transform=on_the_axis, label="failed")
     if answer := _answer(run, [variable]):
         ax.axvline(answer[0], color=ORANGE, label="best" if run.kind == "sweep" else "answer")
-    return as_graph(ax, variable.name, objective_label(run))
+    return as_graph(ax, variable.label, objective_of(run).label)
 
 
 def _map(run: RunRecord, variables: Sequence[Dimension], ax: Axes) -> Axes:
@@ -89,14 +90,15 @@ def _map(run: RunRecord, variables: Sequence[Dimension], ax: Axes) -> Axes:
         aspect="auto",
         interpolation="nearest",
     )
-    ax.figure.colorbar(image, ax=ax, fraction=0.17, pad=0.03, label=objective_label(run))
+    bar = ax.figure.colorbar(image, ax=ax, fraction=0.17, pad=0.03, ticks=MaxNLocator(5))
+    label(bar.ax, y=objective_of(run).label)
     if run.kind != "sweep" or len(points) <= 1000:
         dots = points[:: 1 + len(points) // _MAX_DOTS].T
         ax.plot(*dots, ".", color="black", ms=2.5, mew=0, alpha=0.5, rasterized=True)
     if answer := _answer(run, variables):
         ax.plot(*answer, "*", color=RED, ms=15, mec="white", clip_on=False, zorder=5)
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
-    label(ax, variables[0].name, variables[1].name)
+    label(ax, variables[0].label, variables[1].label)
     return ax
 
 

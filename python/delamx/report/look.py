@@ -1,17 +1,17 @@
 """The magnification of displacements and the colours of stresses, shared by related pictures."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import PowerNorm
+from matplotlib.colors import Normalize, PowerNorm
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from delamx.report.frames import Frame
-from delamx.report.style import TIMES, round_factor
+from delamx.report.style import TIMES, axis_label, choose, round_factor
 from delamx.simulation import Field, SimulationRecord
 
 COLOURS = "viridis"
@@ -21,28 +21,57 @@ _HARMLESS_TURN = 0.25  # Radians. Drawn as a linear displacement, it swells a bo
 
 
 @dataclass(frozen=True)
+class Colouring:
+    """What a picture can be coloured by."""
+
+    label: str
+    values: Callable[[Frame], NDArray[np.float64]]
+    dimension: str = "stress"
+
+
+COLOURINGS = {
+    "von_mises": Colouring("von Mises stress", lambda frame: frame.von_mises),
+    "along_fibers": Colouring(
+        "stress along the fibres", lambda frame: frame.field.ply_stress[:, 0]
+    ),
+    "across_fibers": Colouring("stress across the fibres", lambda frame: frame.field.across_fibers),
+    "shear": Colouring("shear stress xy", lambda frame: frame.field.stress[:, 2]),
+}
+
+
+def colouring_named(name: str) -> Colouring:
+    return COLOURINGS[choose("color", name, list(COLOURINGS))]
+
+
+@dataclass(frozen=True)
 class Look:
     scale: float
-    highest_stress: float
     largest_turn: float
+    colouring: Colouring
+    norm: Normalize
+    legend: str
 
     @classmethod
     def of(
-        cls, simulation: SimulationRecord, frames: Sequence[Frame], scale: float | None = None
+        cls,
+        simulation: SimulationRecord,
+        frames: Sequence[Frame],
+        scale: float | None = None,
+        color: str = "von_mises",
     ) -> "Look":
+        model, colouring = simulation.model, colouring_named(color)
         scale = _magnification(simulation) if scale is None else scale
         # The few points at singular corners would leave no colour for the rest.
-        highest = max(float(np.quantile(frame.von_mises, 0.995)) for frame in frames)
-        turn_of_arms = 1.5 * simulation.displacement.max() / simulation.model.specimen.precrack
-        return cls(scale, highest or 1.0, max(_HARMLESS_TURN, scale * turn_of_arms))
-
-    @property
-    def norm(self) -> PowerNorm:
-        return PowerNorm(0.6, 0, self.highest_stress)
+        ends = np.array([np.quantile(colouring.values(each), [0.005, 0.995]) for each in frames])
+        low, high = float(ends.min()), float(ends.max())
+        norm = Normalize(low, high) if low < min(high, 0) else PowerNorm(0.6, 0, high or 1.0)
+        turn_of_arms = 1.5 * simulation.displacement.max() / model.specimen.precrack
+        legend = axis_label(colouring.label, colouring.dimension, model.units)
+        return cls(scale, max(_HARMLESS_TURN, scale * turn_of_arms), colouring, norm, legend)
 
     @property
     def note(self) -> str:
-        return f"displacements {TIMES} {self.scale:g}"
+        return f"displacements {TIMES} {self.scale:g}" if self.scale != 1 else "true displacements"
 
     def deformed(self, frame: Frame) -> NDArray[np.float64]:
         """A loose inclusion's turn is limited, as magnifying it would blow the inclusion up."""
@@ -53,13 +82,18 @@ class Look:
         )
         return np.asarray(field.points + self.scale * field.displacement - (excess * [-y, x]).T)
 
-    def add_colour_bar(self, beside: Axes, place: Axes | None = None) -> None:
-        beside.figure.colorbar(
+    def add_colour_bar(
+        self, place: Axes | None = None, beside: Axes | None = None, horizontal: bool = False
+    ) -> None:
+        """It fills the axes `place`, or takes its room from those it stands `beside`."""
+        (host,) = filter(None, (place, beside))
+        host.figure.colorbar(
             ScalarMappable(self.norm, COLOURS),
             cax=place,
             ax=beside,
-            label="von Mises stress",
-            extend="max",
+            orientation="horizontal" if horizontal else "vertical",
+            label=self.legend,
+            extend="both" if self.norm.vmin else "max",
             shrink=0.8,
             pad=0.02,
             ticks=MaxNLocator(5),

@@ -1,73 +1,71 @@
 """A run's report, and the small cards that notebooks show."""
 
+from functools import partial
+
 from delamx.notation import number
-from delamx.report import repeating, sections, summary
-from delamx.report.blocks import Gallery, Headline, Notice, Section, Table, card, page
-from delamx.report.cracks import crack_pictures
+from delamx.report import questions, repeating, sections, summary
+from delamx.report.blocks import Headline, Table, card, page
+from delamx.report.cracks import cracks_section
 from delamx.report.curves import plot_load
-from delamx.report.geometry import plot_geometry
-from delamx.report.style import data_url, own_figure
+from delamx.report.geometry import Sketch
+from delamx.report.style import unit
+from delamx.report.tiles import picture
 from delamx.runs.run import RunRecord
 from delamx.simulation import SimulationRecord
+from delamx.simulation.quantities import RESULTS, scalar_results
 from delamx.study import Definition
 
 
 def report_html(run: RunRecord, simulate: bool = True) -> str:
     """One page that needs no network. With `simulate`, it solves the answer to show its cracks."""
-    cracks = list(crack_pictures(run, simulate))
-    failed = f", of which {len(run.failures)} failed" * bool(run.failures)
-    return page(
-        summary.title_of(run),
-        f"delamx {run.kind} · {run.status} · {len(run.values)} evaluations{failed} · "
-        f"{'higher' if run.maximize else 'lower'} is better",
-        map(Notice, summary.caveats(run)),
-        summary.headlines(run),
-        [
-            sections.design_section(run),
-            sections.scatter_section(run),
-            Section("Cracks", [Gallery(cracks)] * bool(cracks)),
-            sections.search_section(run),
-            sections.landscape_section(run),
-            sections.best_designs_section(run),
-            repeating.failures_section(run),
-            repeating.repeat_section(run),
-        ],
-    )
+    parts = [
+        sections.design_section(run),
+        questions.requirements_section(run),
+        questions.results_section(run),
+        questions.scatter_section(run),
+        sections.profiles_section(run),
+        cracks_section(run, simulate),
+        sections.search_section(run),
+        sections.landscape_section(run),
+        sections.best_designs_section(run),
+        repeating.failures_section(run),
+        repeating.repeat_section(run),
+    ]
+    top = summary.notices(run), summary.headlines(run)
+    return page(summary.title_of(run), summary.subtitle_of(run), *top, parts, _caveat(run))
 
 
 def run_card(run: RunRecord) -> str:
-    top = map(Notice, summary.caveats(run)), summary.headlines(run)
-    return card(summary.title_of(run), *top, sections.design_table(run))
+    top = summary.notices(run), summary.headlines(run)
+    return card(summary.title_of(run), *top, sections.design_table(run), note=_caveat(run))
+
+
+def _caveat(run: RunRecord) -> str:
+    return run.assessment.caveat if run.assessment else ""
 
 
 def study_card(definition: Definition) -> str:
     rows = [
         (
             each.name,
-            *map(number, each.design_span),
-            number(each.sigma),
+            *(number(x, definition.unit_of(each.name)) for x in (*each.design_span, each.sigma)),
             "periodic" * bool(each.period),
         )
         for each in definition.variables
     ]
-    picture = None
-    if definition.command is None:
-        with own_figure(7, 2.4) as figure:
-            plot_geometry(definition, ax=figure.add_subplot())
-            picture = data_url(figure)
     table = Table(("Variable", "From", "To", "Sigma", ""), rows) if rows else None
-    return card(definition.title, table=table, picture=picture)
+    drawn = None
+    if definition.command is None:
+        drawn = picture("", Sketch.of(definition, None).draw_whole, "wide").source
+    return card(definition.title, summary.warning_notices(definition.doubts()), (), table, drawn)
 
 
 def simulation_card(simulation: SimulationRecord) -> str:
-    with own_figure(5, 2.8) as figure:
-        plot_load(simulation, figure.add_subplot())
-        picture = data_url(figure)
-    headlines = [
-        Headline("Work", number(simulation.work)),
-        Headline("Peak load", number(simulation.peak_load)),
-        Headline("Dissipated energy", number(simulation.dissipated_energy[-1])),
-        Headline("Final crack length", number(simulation.crack_length[-1])),
-    ]
-    title = f"{simulation.model.specimen.kind.upper()} in {len(simulation.load) - 1} load steps"
-    return card(title, headlines=headlines, picture=picture)
+    model, headlines = simulation.model, []
+    for name, value in scalar_results(simulation).items():
+        result = RESULTS[name]
+        text = number(value, unit(result.unit, model.units))
+        headlines.append(Headline(result.label, text, result.meaning))
+    curve = picture("", partial(plot_load, simulation), height=3.0).source
+    title = f"{model.specimen.kind.upper()} in {len(simulation.load) - 1} load steps"
+    return card(title, summary.warning_notices(simulation.warnings), headlines, picture=curve)

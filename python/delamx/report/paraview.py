@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from delamx.report.frames import Frame
+from delamx.simulation import Field, Model
 
 _TRIANGLE = 5
 _TYPES = {"<f8": "Float64", "<f4": "Float32", "<i4": "Int32", "u1": "UInt8"}
 
 
-def write_grid(frame: Frame, path: Path) -> None:
-    field = frame.field
+def write_grid(model: Model, frame: Frame, path: Path) -> None:
+    field, faces = frame.field, frame.faces
     cells = len(field.triangles)
     root = _root("UnstructuredGrid")
     root.set("compressor", "vtkZLibDataCompressor")
@@ -27,8 +28,13 @@ def write_grid(frame: Frame, path: Path) -> None:
     _add(data, "displacement", _padded(field.displacement, 3), "<f8")
     _add(data, "stress", _padded(field.stress[:, [0, 1, 3, 2]], 6), "<f4")  # xx yy zz xy yz xz
     _add(data, "von_mises", frame.von_mises, "<f4")
+    _add(data, "along_fibers", field.ply_stress[:, 0], "<f4")
+    _add(data, "across_fibers", field.across_fibers, "<f4")
     _add(data, "damage", frame.damage, "<f4")
-    _add(SubElement(piece, "CellData"), "region", field.region[field.triangles[:, 0]], "<i4")
+    for name in ("normal_traction", "shear_traction", "mode_mix"):
+        _add(data, name, faces.at_points(np.nan_to_num(getattr(frame.openings, name))), "<f4")
+    _add(data, "patch", faces.patch, "<i4")
+    _add_parts(SubElement(piece, "CellData"), model, field)
     _add(SubElement(piece, "Points"), "points", _padded(field.points, 3), "<f8")
     topology = SubElement(piece, "Cells")
     _add(topology, "connectivity", field.triangles.ravel(), "<i4")
@@ -43,6 +49,19 @@ def write_index(files: Mapping[int, str], path: Path) -> None:
     for step, file in files.items():
         SubElement(root[0], "DataSet", timestep=str(step), part="0", file=file)
     _write(root, path)
+
+
+def _add_parts(data: Element, model: Model, field: Field) -> None:
+    """Says what each triangle belongs to."""
+    layer, region = (each[field.triangles[:, 0]] for each in (field.layer, field.region))
+    layers = (*reversed(model.specimen.lower), *model.specimen.upper)
+    owner = np.where(layer < 0, len(layers) + region - 2, layer)
+    materials = [each.material for each in layers] + [each.material for each in model.inclusions]
+    numbers = {material: index for index, material in enumerate(model.materials)}
+    _add(data, "region", region, "<i4")
+    _add(data, "layer", layer, "<i4")
+    _add(data, "material", np.array([numbers[m] if m else -1 for m in materials])[owner], "<i4")
+    _add(data, "ply_angle", np.array([*(each.angle for each in layers), 0.0])[layer], "<f4")
 
 
 def _root(kind: str) -> Element:

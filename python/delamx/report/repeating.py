@@ -51,6 +51,10 @@ def _command(run: RunRecord) -> str:
         return "delamx optimize study.toml --out again"
     if run.kind == "sweep":
         return "delamx sweep study.toml --designs evaluations.csv --out again"
+    if run.kind == "assess":
+        samples = (run._facts.get("check") or {}).get("samples")
+        count = f" --samples {samples}" if samples else ""
+        return f"delamx assess study.toml --design .{count} --seed {run.seed} --out again"
     settings = dict(run._facts["settings"])
     fixed = [low == high for low, high in settings["bounds"]]
     sampled = settings.pop("sampled")
@@ -64,9 +68,14 @@ def _command(run: RunRecord) -> str:
 
 
 def _provenance(run: RunRecord) -> Table:
-    rows = [("Evaluations", str(len(run.values)))]
+    counts = {
+        "Evaluations": len(run.values),
+        "Evaluations in the check": len(run.check.values),
+        "Iterations": len(run.iterates.fun),
+    }
+    rows = [(name, str(count)) for name, count in counts.items() if count]
     if run.kind != "sweep":
-        rows += [("Iterations", str(len(run.iterates.fun))), ("Seed", str(run.seed))]
+        rows.append(("Seed", str(run.seed)))
     seconds = sum(float(each.seconds.sum()) for each in (run, run.check, run.plain))
     rows.append(("Time in evaluations, over all workers", _duration(seconds)))
     if run.message and run.status == "finished":

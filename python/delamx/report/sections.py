@@ -1,6 +1,6 @@
 """The sections of a run's report that show its design and how the search found it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -8,20 +8,21 @@ from matplotlib.axes import Axes
 
 from delamx.notation import number, span
 from delamx.report.blocks import Block, Cell, Gallery, Picture, Section, Table
-from delamx.report.curves import plot_load_band
 from delamx.report.facts import (
     Dimension,
     answer_of,
     dimensions_of,
     has_specimen,
-    objective_label,
+    measure_of,
+    objective_of,
     ranked_rows,
     varied_dimensions,
 )
 from delamx.report.geometry import Sketch
-from delamx.report.history import plot_check, plot_objective, plot_sigmas, plot_variable
+from delamx.report.history import plot_objective, plot_sigmas, plot_variable
 from delamx.report.landscape import plot_landscape
-from delamx.report.tiles import picture, pictures
+from delamx.report.profiles import plot_profile, shared_limits
+from delamx.report.tiles import Plot, picture, pictures
 from delamx.runs.run import RunRecord
 
 _MAX_PANELS = 24
@@ -44,7 +45,9 @@ def _drawings(sketch: Sketch) -> list[Picture]:
     caption = "The specimen." + " Faint outlines show its scatter." * bool(sketch.others)
     drawings = [picture(caption, sketch.draw_whole, "wide")]
     if sketch.has_details:
-        drawings.append(picture("A close-up, to scale.", sketch.draw_close_up, "wide", 3.9))
+        drawings.append(
+            picture("A close-up, to scale.", sketch.draw_close_up, "wide", 3.9, right=0.9)
+        )
     return drawings
 
 
@@ -74,28 +77,37 @@ def _range(variable: Dimension, value: float) -> str | Cell:
     return Cell(f"{bounds} (at a bound)", "warning") if room < variable.sigma / 10 else bounds
 
 
-def scatter_section(run: RunRecord) -> Section:
-    shown = []
-    if run.assessment is not None:
-        caption = f"The {objective_label(run)} of fresh perturbations of the design."
-        shown.append(picture(caption, partial(plot_check, run)))
-    if has_specimen(run) and answer_of(run):
-        if run.kind == "sweep":
-            caption = "Load curves of all designs."
-        elif run.assessment is None:
-            caption = "Load curves of the search's latest samples."
-        else:
-            caption = "Their load curves."
-        shown.append(picture(caption, partial(plot_load_band, run)))
-    return Section(
-        "Load curves" if run.kind == "sweep" else "Scatter", [Gallery(shown)] * bool(shown)
+def profiles_section(run: RunRecord) -> Section:
+    variables = varied_dimensions(run)
+    if run.kind == "sweep" or run.surroundings is None or not variables:
+        return Section("Along each variable", [])
+    shares = run.surroundings.variance_shares().by_variable
+    if len(variables) > _MAX_PANELS:
+        variables.sort(key=lambda each: -shares[each.column])
+    profiles = {each: run.surroundings.profile(each.column) for each in variables[:_MAX_PANELS]}
+    limits = shared_limits(profiles.values())
+    plots = [(d.name, partial(plot_profile, run, d, each, limits)) for d, each in profiles.items()]
+    text = (
+        f"The robust {objective_of(run).words} as one variable moves and the others stay at the "
+        "answer, which is the dot. It is estimated from the run's samples, and dotted where these "
+        "are too few. All panels have one scale."
     )
+    text += " In the red stretches a requirement is not met." * bool(run.requirements)
+    if len(variables) > _MAX_PANELS:
+        text += (
+            f" Of {len(variables)} variables, the {_MAX_PANELS} that cause most scatter are shown."
+        )
+    return Section("Along each variable", [text, _gallery(plots)])
 
 
 def search_section(run: RunRecord) -> Section:
     if not len(run.iterates.fun) or not varied_dimensions(run):
         return Section("The search", [])
-    samples = "Single samples, and the search's estimate of the robust objective."
+    objective = objective_of(run)
+    samples = (
+        f"Single samples, and the search's estimate of the robust {objective.words}, which ends at "
+        f"{objective.text(run.fun)}."
+    )
     overview = [
         picture(samples, partial(plot_objective, run)),
         picture("The sampling narrows to the target scatter.", partial(plot_sigmas, run)),
@@ -125,14 +137,26 @@ def _panels(
     if len(names) > _MAX_PANELS:
         text += f" Only the first {_MAX_PANELS} of {len(names)} variables are shown."
     plots = [(name, partial(plot, run, name)) for name in names[:_MAX_PANELS]]
-    return [text, Gallery(pictures(plots), captions=False)]
+    return [text, _gallery(plots)]
+
+
+def _gallery(plots: Sequence[tuple[str, Plot]]) -> Gallery:
+    """Their axes name them. They are larger where that fills the rows."""
+    drawn = pictures(plots, "half", 2.8) if len(plots) in (1, 2, 4) else pictures(plots)
+    return Gallery(drawn, captions=False)
 
 
 def best_designs_section(run: RunRecord) -> Section:
-    variables = dimensions_of(run)
-    rows = [
-        [number(run.values[row]), *(each.text(run.designs[row, each.column]) for each in variables)]
-        for row in ranked_rows(run)[: _BEST_DESIGNS if run.kind == "sweep" else 0]
-    ]
-    table = Table((objective_label(run), *run.names), rows)
-    return Section("Best designs", [table] * bool(rows))
+    """A sweep's, with each required result. One that breaks its limit is marked."""
+    variables, objective = dimensions_of(run), objective_of(run)
+    required = [(each, measure_of(run, each.result)) for each in run.requirements]
+    rows = []
+    for row in ranked_rows(run)[: _BEST_DESIGNS if run.kind == "sweep" else 0]:
+        cells: list[str | Cell] = [objective.text(run.values[row])]
+        for each, measure in required:
+            value = run.result(each.result, run.objective)[row]
+            text = measure.text(value)
+            cells.append(text if each.excess(value) <= 0 else Cell(f"{text} (not allowed)", "bad"))
+        rows.append(cells + [each.text(run.designs[row, each.column]) for each in variables])
+    header = (objective.heading, *(measure.heading for _, measure in required), *run.names)
+    return Section("Best designs", [Table(header, rows)] * bool(rows))

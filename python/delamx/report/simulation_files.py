@@ -9,27 +9,37 @@ from delamx.errors import StudyError
 from delamx.report import paraview
 from delamx.report.animation import write_animation
 from delamx.report.curves import plot_energy, plot_load, plot_resistance, write_curve
-from delamx.report.frames import Frame, Frames, spaced_steps
-from delamx.report.specimen import SNAPSHOTS_SIZE, draw_snapshots
-from delamx.report.style import BLUE, label, own_figure
+from delamx.report.frames import Frame, Frames, describe_step, spaced_steps, telling_steps
+from delamx.report.look import colouring_named
+from delamx.report.plane import plot_plane
+from delamx.report.specimen import SNAPSHOTS_SIZE, Snapshots
+from delamx.report.style import BLUE, RED, label, own_figure
 from delamx.simulation import SimulationRecord
 
 _MAX_ANIMATED = 200  # A GIF is put together in memory.
 
 
 def write_simulation(
-    simulation: SimulationRecord, folder: str | os.PathLike[str], title: str, frames: int
+    simulation: SimulationRecord,
+    folder: str | os.PathLike[str],
+    title: str,
+    frames: int,
+    color: str = "von_mises",
 ) -> None:
     """Writes the curves, and pictures and fields of `frames` evenly spaced steps; 0 skips those."""
     if not isinstance(frames, int) or frames < 0:
         raise StudyError(f"frames must be a whole number of at least 0, not {frames!r}.")
+    colouring_named(color)
     out = Path(folder).expanduser()
     try:
         out.mkdir(parents=True, exist_ok=True)
     except (FileExistsError, NotADirectoryError):
         raise StudyError(f"{folder} cannot be a folder, as a file is in its way.") from None
-    _remove_earlier_fields(out)
+    _remove_earlier_files(out)
     write_curve(simulation, out / "curve.csv")
+    if simulation.warnings:
+        lines = "".join(f"{warning}\n" for warning in simulation.warnings)
+        (out / "warnings.txt").write_text(lines, encoding="utf-8")
     _write_plots(simulation, out, title)
     if frames and simulation._states is None:
         warnings.warn(
@@ -37,12 +47,12 @@ def write_simulation(
             stacklevel=2,
         )
     elif frames:
-        _write_fields(simulation, out, spaced_steps(simulation, frames))
+        _write_fields(simulation, out, spaced_steps(simulation, frames), color)
 
 
-def _remove_earlier_fields(out: Path) -> None:
+def _remove_earlier_files(out: Path) -> None:
     """Those of another simulation must not pass for this one's."""
-    names = ("specimen.png", "animation.gif", "fields.pvd")
+    names = ("warnings.txt", "specimen.png", "planes.png", "animation.gif", "fields.pvd")
     for path in (*out.glob(f"fields/step-{'[0-9]' * 6}.vtu"), *(out / name for name in names)):
         path.unlink(missing_ok=True)
 
@@ -50,6 +60,9 @@ def _remove_earlier_fields(out: Path) -> None:
 def _write_plots(simulation: SimulationRecord, out: Path, title: str) -> None:
     with own_figure(6.4, 4.2) as figure:
         label(plot_load(simulation, figure.add_subplot(), color=BLUE), title=title)
+        if count := len(simulation.warnings):
+            note = f"{count} warning{'s' * (count > 1)}: see warnings.txt"
+            figure.supxlabel(note, x=0.99, ha="right", size="small", color=RED)
         figure.savefig(out / "load.png", dpi=150)
     with own_figure(10, 3.8) as figure:
         plot_energy(simulation, figure.add_subplot(1, 2, 1))
@@ -57,11 +70,23 @@ def _write_plots(simulation: SimulationRecord, out: Path, title: str) -> None:
         figure.savefig(out / "energy.png", dpi=150)
 
 
-def _write_fields(simulation: SimulationRecord, out: Path, steps: list[int]) -> None:
+def _write_planes(simulation: SimulationRecord, path: Path) -> None:
+    planes, step = simulation.model.planes, telling_steps(simulation)[-1]
+    with own_figure(10, 0.6 + 2.8 * len(planes)) as figure:
+        for plane, row in zip(planes, figure.subplots(len(planes), 2, squeeze=False), strict=True):
+            for quantity, ax in zip(("traction", "mode_mix"), row, strict=True):
+                plot_plane(simulation, step, ax, plane.name, quantity)
+        figure.suptitle(describe_step(simulation, step))
+        figure.savefig(path, dpi=150)
+
+
+def _write_fields(simulation: SimulationRecord, out: Path, steps: list[int], color: str) -> None:
     frames = Frames(simulation)
+    snapshots = Snapshots(frames, color)
     with own_figure(*SNAPSHOTS_SIZE, layout="none") as figure:
-        look = draw_snapshots(figure, frames)
+        snapshots.draw_all(figure)
         figure.savefig(out / "specimen.png", dpi=150)
+    _write_planes(simulation, out / "planes.png")
     (out / "fields").mkdir(exist_ok=True)
     files = {step: f"fields/step-{step:06d}.vtu" for step in steps}
     animated = steps[:: -(1 + (len(steps) - 1) // _MAX_ANIMATED)]
@@ -70,10 +95,10 @@ def _write_fields(simulation: SimulationRecord, out: Path, steps: list[int]) -> 
         """Each field costs a solve, so one pass serves both the files and the animation."""
         for step, file in files.items():
             frame = frames.at(step)
-            paraview.write_grid(frame, out / file)
+            paraview.write_grid(simulation.model, frame, out / file)
             if step in animated:
                 yield frame
 
     widest = frames.at(int(simulation.displacement.argmax()))
-    write_animation(simulation, saved_frames(), widest, look, out / "animation.gif")
+    write_animation(simulation, saved_frames(), widest, snapshots.look, out / "animation.gif")
     paraview.write_index(files, out / "fields.pvd")

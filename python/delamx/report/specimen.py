@@ -8,37 +8,41 @@ from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
 from delamx.errors import StudyError
-from delamx.report.frames import Frame, Frames, telling_steps
+from delamx.report.frames import BROKEN, Frame, Frames, describe_step, telling_steps
 from delamx.report.geometry import inclusion_span
 from delamx.report.look import COLOURS, Look
-from delamx.report.style import CRACK, axes_or_new, label
+from delamx.report.style import CRACK, PATCH, axes_or_new, axis_label, label
 from delamx.simulation import SimulationRecord
 
 SNAPSHOTS_SIZE = (10.0, 8.4)
 
-_BROKEN = 0.5  # The damage from which an interface is drawn as a crack.
 _CLOSE_UP_WIDTH = 5.0  # In arm thicknesses.
 
 Span = tuple[float, float]
 
 
 def plot_specimen(
-    simulation: SimulationRecord, step: int, ax: Axes | None, scale: float | None, close_up: bool
+    simulation: SimulationRecord,
+    step: int,
+    ax: Axes | None,
+    scale: float | None,
+    close_up: bool,
+    color: str = "von_mises",
 ) -> Axes:
     if scale is not None and not 0 <= scale < math.inf:
         raise StudyError(f"scale must be a number of at least 0, not {scale}.")
     frame = Frames(simulation).at(step)
-    look = Look.of(simulation, [frame], scale)
+    look = Look.of(simulation, [frame], scale, color)
     ax = axes_or_new(ax, (7, 4) if close_up else (9, 3.2))
     draw_frame(ax, frame, look, close_up_span(simulation, frame.step) if close_up else None)
-    label(ax, "x", "y", f"{describe_step(simulation, frame.step)}; {look.note}")
-    look.add_colour_bar(ax)
+    label_axes(ax, simulation, f"{describe_step(simulation, frame.step)}; {look.note}")
+    look.add_colour_bar(beside=ax)
     return ax
 
 
-def describe_step(simulation: SimulationRecord, step: int) -> str:
-    state = f"displacement {simulation.displacement[step]:.3g}, load {simulation.load[step]:.3g}"
-    return f"Step {step}: {state}"
+def label_axes(ax: Axes, simulation: SimulationRecord, title: str | None = None) -> None:
+    x, y = (axis_label(name, "length", simulation.model.units) for name in "xy")
+    label(ax, x, y, title)
 
 
 def close_up_span(simulation: SimulationRecord, step: int) -> Span:
@@ -72,13 +76,21 @@ def draw_frame(
     in_view = triangles[(x.max(axis=1) >= left) & (x.min(axis=1) <= right)]
     mesh = Triangulation(points[:, 0], points[:, 1], in_view)
     ax.tripcolor(
-        mesh, frame.von_mises, cmap=COLOURS, norm=look.norm, shading="gouraud", rasterized=True
+        mesh,
+        look.colouring.values(frame),
+        cmap=COLOURS,
+        norm=look.norm,
+        shading="gouraud",
+        rasterized=True,
     )
-    broken = frame.damage[frame.edges].mean(axis=1) >= _BROKEN
-    width = 0.5 if span is None else 0.9
+    faces, width = frame.faces, 0.5 if span is None else 0.9
+    broken = frame.damage[faces.edges].mean(axis=1) >= BROKEN
+    patched = faces.patch[faces.edges].all(axis=1)
     for edges, colour, thickness in (
-        (frame.edges[~broken], "#d5dae0", 0.6 * width),
-        (frame.edges[broken], CRACK, width),
+        (faces.seams if span else faces.seams[:0], "#ffffff60", 0.3),
+        (faces.edges[~broken], "#d5dae0", 0.6 * width),
+        (faces.edges[patched & ~broken], PATCH, 1.8),
+        (faces.edges[broken], CRACK, width),
     ):
         # One line with gaps draws far faster than a collection of segments.
         gapped = np.pad(points[edges], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
@@ -92,21 +104,33 @@ def close_up_height(simulation: SimulationRecord, frame: Frame, look: Look) -> f
     return top - bottom
 
 
-def draw_snapshots(figure: Figure, frames: Frames) -> Look:
-    """Close-ups of the crack at a few steps, above the whole specimen at the last of them."""
-    simulation = frames.simulation
-    chosen = [frames.at(step) for step in telling_steps(simulation)]
-    look = Look.of(simulation, chosen)
-    height = max(close_up_height(simulation, frame, look) for frame in chosen)
-    rows = (len(chosen) + 1) // 2
-    margins = {"left": 0.06, "right": 0.88, "bottom": 0.04, "top": 0.96}
-    grid = figure.add_gridspec(rows + 1, 2, hspace=0.27, wspace=0.14, **margins)
-    for position, frame in enumerate(chosen):
-        ax = figure.add_subplot(grid[position])
-        draw_frame(ax, frame, look, close_up_span(simulation, frame.step), height)
-        label(ax, title=describe_step(simulation, frame.step))
-    whole = figure.add_subplot(grid[-1, :])
-    draw_frame(whole, chosen[-1], look)
-    label(whole, title=f"The whole specimen at step {chosen[-1].step}; {look.note}")
-    look.add_colour_bar(whole, figure.add_axes((0.9, 0.3, 0.015, 0.5)))
-    return look
+class Snapshots:
+    """A few telling steps, with one look and one size of view."""
+
+    def __init__(self, frames: Frames, color: str = "von_mises") -> None:
+        self._simulation = simulation = frames.simulation
+        self.chosen = [frames.at(step) for step in telling_steps(simulation)]
+        self.look = Look.of(simulation, self.chosen, color=color)
+        self._height = max(close_up_height(simulation, frame, self.look) for frame in self.chosen)
+
+    def draw_close_up(self, frame: Frame, ax: Axes) -> None:
+        draw_frame(ax, frame, self.look, close_up_span(self._simulation, frame.step), self._height)
+        label_axes(ax, self._simulation)
+
+    def draw_whole(self, ax: Axes) -> None:
+        draw_frame(ax, self.chosen[-1], self.look)
+        label_axes(ax, self._simulation)
+
+    def draw_all(self, figure: Figure) -> None:
+        """Their close-ups, above the whole specimen at the last of them."""
+        margins = {"left": 0.07, "right": 0.88, "bottom": 0.06, "top": 0.96}
+        rows = (len(self.chosen) + 1) // 2
+        grid = figure.add_gridspec(rows + 1, 2, hspace=0.38, wspace=0.2, **margins)
+        for position, frame in enumerate(self.chosen):
+            ax = figure.add_subplot(grid[position])
+            self.draw_close_up(frame, ax)
+            label(ax, title=describe_step(self._simulation, frame.step))
+        whole, last = figure.add_subplot(grid[-1, :]), self.chosen[-1]
+        self.draw_whole(whole)
+        label(whole, title=f"The whole specimen at step {last.step}; {self.look.note}")
+        self.look.add_colour_bar(figure.add_axes((0.9, 0.3, 0.015, 0.5)))

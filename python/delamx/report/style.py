@@ -4,22 +4,27 @@ import base64
 import io
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, Literal
 
 import matplotlib
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike, NDArray
 
+from delamx.errors import StudyError
 from delamx.notation import titled
+from delamx.reading.spelling import match, suggest
 from delamx.units import Units
 
 BLUE = "#1f63a8"
 ORANGE = "#d9730d"
 RED = "#c62828"
 CRACK = "#ff3b30"  # Bright enough to show on the darkest stress colour.
+PATCH = "#ffb000"
 GREY = "#6b7280"
 INK = "#1f2937"
 TIMES = "\N{MULTIPLICATION SIGN}"
@@ -73,6 +78,13 @@ def round_factor(wanted: float) -> float:
     return max([1.0, *(step * decade for step in (1, 2, 5) if step * decade <= wanted)])
 
 
+def choose(argument: str, given: object, choices: Sequence[str]) -> str:
+    found = match(str(given), choices)
+    if found is None:
+        raise StudyError(f"{argument} cannot be {given!r}. {suggest(str(given), choices)}")
+    return found
+
+
 def legend_name(name: str) -> str:
     """Matplotlib leaves a name that starts with an underscore out of the legend."""
     return " " * name.startswith("_") + shorten(name, 24)
@@ -81,6 +93,13 @@ def legend_name(name: str) -> str:
 def shorten(text: str, length: int = _LONGEST_LABEL) -> str:
     line = "".join(c if c.isprintable() else " " for c in text[: length + 1])
     return line if len(line) <= length else line[: length - 1] + "…"
+
+
+def shade(ax: Axes, x: ArrayLike, where: NDArray[np.bool_], name: str | None = None) -> None:
+    """Tints those stretches red, over the plot's whole height."""
+    if where.any():
+        tint = ax.fill_between(x, 0, 1, where=where.tolist(), transform=ax.get_xaxis_transform())
+        tint.set(color=RED, alpha=0.09, linewidth=0, label=name)
 
 
 def as_graph(ax: Axes, x: str, y: str, mathematics: bool = False) -> Axes:

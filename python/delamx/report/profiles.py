@@ -1,0 +1,41 @@
+"""The robust objective along one variable, through the answer."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from delamx.optimizer import Profile
+from delamx.report.facts import Dimension, answer_of, objective_of
+from delamx.report.style import BLUE, ORANGE, as_graph, shade
+from delamx.runs.run import RunRecord
+
+Limits = tuple[float, float] | None
+
+_SLACK = 0.005  # The answer sits on a binding requirement, and is not to be shaded for that.
+
+
+def shared_limits(profiles: Iterable[Profile]) -> Limits:
+    """They hold what the samples support, so that the variables can be compared."""
+    values = np.concatenate([each.values[each.supported] for each in profiles])
+    if not len(values) or not (margin := 0.1 * float(np.ptp(values))) > 0:
+        return None
+    return values.min() - margin, values.max() + margin
+
+
+def plot_profile(
+    run: RunRecord, variable: Dimension, profile: Profile, limits: Limits, ax: Axes
+) -> Axes:
+    x, values, objective = profile.positions, profile.values, objective_of(run)
+    ax.plot(x, values, ":", color=BLUE, lw=1, alpha=0.6)
+    ax.plot(x, np.where(profile.supported, values, np.nan), color=BLUE, lw=2)
+    asked = np.array([each.probability for each in run.requirements])[:, None]
+    unmet = (profile.probabilities < asked - _SLACK).any(axis=0) & profile.supported
+    shade(ax, x, unmet)
+    answer = (answer_of(run) or {})[variable.name]
+    ax.plot(
+        answer, np.interp(answer, x, values), "o", color=ORANGE, mec="white", ms=7, clip_on=False
+    )
+    if limits:
+        ax.set_ylim(limits)
+    return as_graph(ax, variable.label, f"robust {objective.label}")
