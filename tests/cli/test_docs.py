@@ -65,6 +65,15 @@ def test_the_study_with_a_command(tmp_path):
 
 def test_every_flag_is_in_the_reference(run):
     page = (DOCS / "commands.md").read_text()
-    for command in ("new", "check", "simulate", "optimize", "sweep", "assess", "report"):
+    for command in (
+        "new",
+        "check",
+        "simulate",
+        "optimize",
+        "sweep",
+        "assess",
+        "report",
+        "calibrate",
+    ):
         flags = re.findall(r"--[a-z-]+[a-z]", run(command, "--help").out)
         assert [flag for flag in flags if flag not in page] == []

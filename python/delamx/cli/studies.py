@@ -15,7 +15,7 @@ def new(
     as_json: o.Json = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Print a commented study to start from, or list the shipped ones."""
+    """Print a study to start from, or list the shipped ones."""
     from delamx.study import parse_definition, shipped_names, shipped_text
 
     terminal = Terminal(as_json, quiet)
