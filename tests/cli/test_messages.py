@@ -97,6 +97,30 @@ def test_every_result_is_printed_with_its_unit(run):
     assert rows(run("simulate", *study, "--set=units=").out)["Crack length"] == "30"
 
 
+@pytest.mark.filterwarnings("ignore:Nothing cracks")
+def test_check_gives_the_size_and_refuses_what_cannot_fit(run, monkeypatch):
+    estimate = run("check", "dcb-t300", "--json").json
+    one_step = {"loading.steps": 1, "loading.displacement": 0.01}
+    unknowns = delamx.load("dcb-t300", one_step).simulate().statistics.unknowns
+    assert estimate["unknowns"] == pytest.approx(unknowns, rel=0.2)
+    printed = rows(run("check", "dcb-t300").out)["Each simulation"]
+    figures = re.fullmatch(r"about (\S+) unknowns, (\S+) MB of memory, .* (\S+) s on .*", printed)
+    expected = [estimate["unknowns"], estimate["memory"] / 1e6, estimate["seconds"]]
+    shown = [float(each.replace(",", "")) for each in figures.groups()]
+    assert shown == pytest.approx(expected, rel=0.05)
+    monkeypatch.setattr("delamx.simulation.size.available_memory", lambda: (1e6, "this machine"))
+    assert "of memory" in run("check", "dcb-t300", status=2).err
+
+
+def test_the_failure_index_is_placed_at_the_root_of_the_arms(run):
+    study = [*SMALL, "--set=materials.ply.fiber_strength=1500", "--design=30"]
+    summary = run("simulate", *study, "--json").json
+    failure = summary["failure"]
+    assert (failure["index"], failure["step"]) == (summary["failure_index"], 2)
+    assert abs(failure["point"][0]) < 3
+    assert "along the fibres in ply" in rows(run("simulate", *study).out)["Highest index"]
+
+
 def test_a_long_simulation_shows_its_steps(run, monkeypatch):
     monkeypatch.setattr("delamx.execution.progress._SECONDS_BEFORE_STEPS", 0)
     assert "Simulating: 2/2 steps" in run("simulate", *SMALL, "--design=30").err

@@ -21,7 +21,8 @@ Overrides = Annotated[
     Option("--set", metavar="KEY=VALUE", help="Change a key, like loading.steps=200. Repeatable."),
 ]
 Workers = Annotated[
-    int | None, Option(metavar="N", help="Local worker processes. Default: one a core.")
+    int | None,
+    Option(metavar="N", help="Local worker processes. Default: one a core, if they fit."),
 ]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Evaluate on this Dask scheduler's workers.")

@@ -64,6 +64,8 @@ def _simulate_specimen(
         simulation = study._simulate(values, progress, keep_fields=bool(folder and frames))
     summary: dict[str, Any] = {"design": values, **scalar_results(simulation)}
     summary |= {key: getattr(simulation, key) for key in (*_CURVES, "warnings")}
+    if simulation.failure is not None:
+        summary["failure"] = simulation.failure
     lines, more_tables = simulation_lines(simulation, definition), []
     if folder is not None:
         terminal.note("Writing the curves, pictures and fields ...")

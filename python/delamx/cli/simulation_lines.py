@@ -17,6 +17,8 @@ def simulation_lines(simulation: SimulationRecord, definition: Definition) -> Li
     for name, value in scalar_results(simulation).items():
         result = RESULTS[name]
         lines.append((result.label, number(value, unit_of(result.unit, definition), _DIGITS)))
+    if simulation.failure is not None:
+        lines.append(("Highest index", simulation.failure.describe(definition.units)))
     return lines
 
 

@@ -43,8 +43,10 @@ def check(
     as_json: o.Json = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Find the mistakes in a study, before any simulation."""
-    from delamx.cli.study_lines import study_lines
+    """Find the mistakes in a study, and what it will cost."""
+    from delamx.cli.study_lines import size_text, study_lines
+    from delamx.simulation.diagnosis import model_doubts
+    from delamx.simulation.size import require_room
 
     terminal = Terminal(as_json, quiet)
     loaded = o.load_study(study, overrides)
@@ -58,7 +60,11 @@ def check(
     summary: dict[str, Any] = {"valid": True, "name": loaded.name, "title": definition.title}
     summary["variables"] = {variable.name: variable for variable in definition.variables}
     summary["warnings"] = definition.doubts(values)
+    lines = study_lines(definition)
     if definition.command is None:
         model = definition.model(values or definition.middle)
-        summary["warnings"] += model.doubts()
-    terminal.show(summary, study_lines(definition))
+        size = require_room(model)
+        summary |= vars(size)
+        summary["warnings"] += model_doubts(model)
+        lines.append(("Each simulation", size_text(size)))
+    terminal.show(summary, lines)

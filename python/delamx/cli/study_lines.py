@@ -6,6 +6,7 @@ from delamx.cli.output import Lines
 from delamx.notation import number
 from delamx.reading.spelling import listing
 from delamx.simulation.quantities import RESULTS
+from delamx.simulation.size import Size
 from delamx.study import Definition, Variable
 
 _DESIGN_DIGITS = 6
@@ -31,6 +32,19 @@ def _scope(variable: Variable, definition: Definition) -> str:
     if not variable.moves:
         return f"fixed at {low}"
     return f"period {high}, {sigma}" if variable.period else f"from {low} to {high}, {sigma}"
+
+
+def size_text(size: Size) -> str:
+    unknowns = f"{float(f'{size.unknowns:.2g}'):,.0f} unknowns"
+    memory = _roughly(size.memory, {"GB": 1e9, "MB": 1e6})
+    time = _roughly(size.seconds, {"h": 3600, "min": 60, "s": 1})
+    return f"about {unknowns}, {memory} of memory, and very roughly {time} on one core"
+
+
+def _roughly(value: float, units: dict[str, float]) -> str:
+    """In the first unit of which there is a whole one, or else in the last."""
+    unit = next((name for name, size in units.items() if value >= size), [*units][-1])
+    return number(value / units[unit], unit, digits=2)
 
 
 def design_text(values: Mapping[str, float], definition: Definition | None) -> str:
