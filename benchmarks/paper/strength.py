@@ -16,6 +16,7 @@ from studies import PERIOD, UNUSED_SEED, Plan, tabulate
 import delamx
 
 RATIOS = (2, 2.5, 3, 3.5, 4, 4.5, 5)  # of the matrix's strength to the interface's
+SWEPT_RATIO = 10  # any would do; at this one, nothing breaks and warns
 INTERFACE_STRENGTH = 0.1  # normal_work / (e * normal_opening)
 PROBABILITY = 0.95
 SIGMA = 3.6
@@ -91,8 +92,9 @@ def main():
     if options.spacing < 1 or PERIOD % options.spacing:
         parser.error(f"--spacing must divide {PERIOD}")
     plan = Plan(options.out, options.workers, options.spacing)
-    tables = tabulate(plan, study_with(1, options.steps), "strength")
-    work, stress = (by_whole_degrees(tables[name]) for name in ("work", "failure_index"))
+    tables = tabulate(plan, study_with(SWEPT_RATIO, options.steps), "strength")
+    work = by_whole_degrees(tables["work"])
+    stress = by_whole_degrees(SWEPT_RATIO * tables["failure_index"])
     rows = []
     for ratio in options.ratios:
         design, survival = best_design(work, stress, ratio)

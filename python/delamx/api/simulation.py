@@ -37,17 +37,41 @@ class Simulation(SimulationRecord):
         *,
         scale: float | None = None,
         close_up: bool = False,
+        color: str = "von_mises",
     ) -> lazy.Axes:
-        """The deformed specimen coloured by stress. `scale` magnifies the displacements."""
+        """The deformed specimen. `scale` magnifies the displacements.
+
+        `color` is "von_mises", "along_fibers", "across_fibers", "shear" or "failure_index".
+        """
         from delamx import report
 
-        return report.plot_specimen(self, step, ax, scale, close_up)
+        return report.plot_specimen(self, step, ax, scale, close_up, color)
 
-    def write(self, folder: str | os.PathLike[str], *, frames: int = 26, title: str = "") -> None:
+    def plot_plane(
+        self,
+        step: int = -1,
+        ax: lazy.Axes | None = None,
+        *,
+        plane: str | None = None,
+        quantity: str = "traction",
+    ) -> lazy.Axes:
+        """The "traction", "opening" or "mode_mix" along the crack plane, or one like "lower.2"."""
+        from delamx import report
+
+        return report.plot_plane(self, step, ax, plane, quantity)
+
+    def write(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        frames: int = 26,
+        title: str = "",
+        color: str = "von_mises",
+    ) -> None:
         """Writes the curves, pictures, and an animation and ParaView series of `frames` steps."""
         from delamx import report
 
-        report.write_simulation(self, folder, title, frames)
+        report.write_simulation(self, folder, title, frames, color)
 
     def _repr_html_(self) -> str:
         from delamx import report

@@ -46,8 +46,9 @@ class Study:
     A design is a list of the design variables' values in file order, a dict by name, or a run
     or its folder, which stands for that run's answer.
 
-    Where a method takes `workers`, None means one process a core; `executor` replaces these by
-    any `concurrent.futures` executor or a Dask client; and `progress` reports on standard error.
+    Where a method takes `workers`, None means one process a core, or as many as fit in memory;
+    `executor` replaces these by any `concurrent.futures` executor or a Dask client; and `progress`
+    reports on standard error.
     """
 
     def __init__(self, definition: Definition) -> None:

@@ -23,8 +23,8 @@ from delamx.optimizer import (
 from delamx.runs import doubts
 from delamx.runs.baseline import is_own_baseline
 from delamx.runs.comparison import Comparison, baseline_of, compare, gain_over
-from delamx.runs.evaluations import Evaluations as Evaluations
 from delamx.runs.evaluations import (
+    Evaluations,
     Iterates,
     has_statistics,
 )

@@ -16,7 +16,10 @@ from delamx.execution.command import CommandObjective
 from delamx.execution.evaluator import Evaluator
 from delamx.execution.objectives import SpecimenObjective
 from delamx.execution.results import UNNAMED, Wanted
+from delamx.execution.workers import available_cores
+from delamx.simulation.memory import available_memory
 from delamx.simulation.quantities import RESULTS
+from delamx.simulation.size import require_room
 from delamx.storage.database import FILE_NAME
 from delamx.storage.folder import read_facts
 from delamx.storage.outcome import Evaluation, Outcome, Sample
@@ -125,6 +128,11 @@ def make_evaluator(
     workers: int | None,
     executor: Executor | None,
 ) -> Evaluator:
+    """Refuses a specimen too large for this machine. By default, it starts workers that fit."""
+    if definition.command is None and executor is None:
+        needed = require_room(definition.model(definition.middle)).memory
+        if workers is None:
+            workers = int(max(1, min(available_cores(), available_memory()[0] // needed)))
     limits = [table.time_limit for table in (definition.optimizer, definition.command) if table]
     objective = make_objective(definition, seed, out, here=executor is None)
     return Evaluator(objective, workers, executor, min(filter(None, limits), default=None))
