@@ -23,7 +23,7 @@ def calibrated_study(
     document.pop("constraints", None)
     document.get("optimizer", {}).pop("start", None)
     tables = document["variables"]
-    values = {name: float(f"{value:.6g}") for name, value in mean.items()}
+    values = {name: float(f"{value:.8g}") for name, value in mean.items()}
     tables |= {name: {"bounds": [value, value]} for name, value in values.items()}
 
     def parsed() -> Definition:
@@ -33,7 +33,7 @@ def calibrated_study(
     for name, value in values.items():
         fixed, kept = tables[name], 0.0
         for share in _SHARES:
-            tables[name] = {"value": value, "sigma": float(f"{share * sigma[name]:.6g}")}
+            tables[name] = {"value": value, "sigma": float(f"{share * sigma[name]:.8g}")}
             with suppress(StudyError):
                 parsed()
                 kept = share * sigma[name]

@@ -7,7 +7,7 @@ import numpy as np
 
 from delamx.calibration import resistance
 from delamx.calibration.coordinates import Coordinates
-from delamx.calibration.findings import fit_doubts, without_advice_on_loading
+from delamx.calibration.findings import fit_doubts, solver_doubts
 from delamx.calibration.fit import Fit
 from delamx.calibration.machine_files import Choices, Recording, read_recording
 from delamx.calibration.measured import Measured, clean
@@ -78,7 +78,9 @@ def conclude(case: Case, fit: Fit, definition: Definition, names: list[str]) -> 
     rms = float(np.sqrt(np.mean(missed**2))) / measured.peak
 
     coordinates = subject.coordinates
-    spread = uncertainty(solution.residuals, solution.jacobian, coordinates.span)
+    # Without a crack, a fit may put the model's peak at the very end, which then seems to fix it.
+    told = slice(None if measured.cracked else int(0.85 * len(solution.residuals)))
+    spread = uncertainty(solution.residuals[told], solution.jacobian[told], coordinates.span)
     errors = spread.errors * coordinates.rates(solution.place)
     stderr = dict(zip(coordinates.names, errors.tolist(), strict=True))
     curves = {
@@ -98,7 +100,7 @@ def conclude(case: Case, fit: Fit, definition: Definition, names: list[str]) -> 
         warnings=[
             *case.doubts,
             *fit_doubts(fit, spread, coordinates, measured, rms),
-            *map(without_advice_on_loading, outcome.warnings),
+            *solver_doubts(outcome.warnings),
         ],
         measured=measured.rows * [case.loads, 1],
         toe=measured.toe * [case.loads, 1],

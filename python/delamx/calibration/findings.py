@@ -1,7 +1,7 @@
 """Plain statements of how far a fit can be trusted."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from pathlib import Path
 
@@ -34,8 +34,9 @@ def fit_doubts(
         yield Doubt("unsettled-fit", "The fit had not settled when it ended. Narrow the bounds.")
     if not measured.cracked:
         yield Doubt(
-            "straight-curve",
-            "The curve is straight to its end, so it gives only a lower limit of the toughness.",
+            "no-crack-growth",
+            "The curve ends before a crack clearly grows, so it gives only a lower limit of the "
+            "toughness.",
         )
     errors, names, place = spread.errors, coordinates.names, fit.solution.place
     for i, name in enumerate(names):
@@ -68,11 +69,14 @@ def fit_doubts(
             )
 
 
-def without_advice_on_loading(doubt: Doubt) -> Doubt:
-    """A simulation's warning, where the loading is the file's and not the study's to change."""
-    sentences = re.split(r"(?<=\.) (?=[A-Z])", doubt)
-    kept = [sentence for sentence in sentences if "loading." not in sentence]
-    return Doubt(doubt.kind, " ".join(kept or sentences))
+def solver_doubts(doubts: Iterable[Doubt]) -> Iterator[Doubt]:
+    """Those of a fitted simulation, whose loading is the file's and not the study's to change."""
+    for doubt in doubts:
+        if doubt.kind != "coarse-steps":  # That is about the work, which a fit does not use.
+            kept = [part for part in re.split(r"(?<=\.) ", doubt) if "loading." not in part]
+            if doubt.kind == "split":
+                kept.append("If the tested one held, check its length, pre-crack and modulus.")
+            yield Doubt(doubt.kind, " ".join(kept))
 
 
 def gathered(specimens: Sequence[SpecimenFit]) -> Iterator[Doubt]:

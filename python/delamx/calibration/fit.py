@@ -1,7 +1,8 @@
 """Fits the variables to one curve in few simulations, from no better start than their bounds.
 
-Short simulations first match the stiffness and the onset. Then SciPy fits a local model of the
-curve, a simulation checks that fit and moves the model there, and so on within a trust region.
+Short simulations first match the stiffness and the onset, and whole ones the crack's growth. Then
+SciPy fits a local model of the curve, a simulation checks that fit and moves the model there, and
+so on within a trust region.
 """
 
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ from scipy.optimize import lsq_linear
 
 from delamx.calibration.local_model import LocalModel, Misfit, Solution
 from delamx.calibration.measured import Measured
-from delamx.calibration.shapes import SCALES
+from delamx.calibration.shapes import ONSET, SCALES, STIFFNESS, landmarks, measured_shape
 from delamx.calibration.simulations import Job
 from delamx.calibration.subject import Subject
 from delamx.reading.entries import Array
@@ -45,8 +46,12 @@ def survey(subject: Subject, onset: float) -> Job[LocalModel]:
 
 def fit_afresh(subject: Subject, measured: Measured, start: LocalModel) -> Job[Fit]:
     """`start` is a `survey`."""
-    model = yield from _match_scales(subject, measured, start)
-    model = yield from subject.move(model, model.place, measured.extent)
+    *_, model = yield from _match(subject, measured, start, whole=False)
+    model = yield from subject.move(model, model.place, measured)
+    model = yield from subject.probe(model, measured)
+    misfit = Misfit(measured, subject.coordinates)
+    visited = yield from _match(subject, measured, model, whole=True)
+    model = min(visited, key=lambda each: misfit.minimize(each, 0).cost)
     fit = yield from _descend(subject, measured, model, probe_first=True)
     return (yield from _search_positions(subject, measured, fit))
 
@@ -59,36 +64,56 @@ def fit_like(
     shape[SCALES] += (start.shape - others_start.shape)[SCALES]
     model = replace(other.model, shape=shape)
     place = Misfit(measured, subject.coordinates).minimize(model, _FIRST_RADIUS).place
-    model = yield from subject.move(model, place, measured.extent)
+    model = yield from subject.move(model, place, measured)
     fit = yield from _descend(subject, measured, model, probe_first=False)
     if fit.solution.cost > max(_WORTH_A_SEARCH, 2 * other.solution.cost):
         return _better(fit, (yield from fit_afresh(subject, measured, start)))
     return fit
 
 
-def _match_scales(subject: Subject, measured: Measured, model: LocalModel) -> Job[LocalModel]:
-    """Goes to the nearest place with the measured stiffness and onset."""
-    coordinates = subject.coordinates
-    target = np.log([measured.stiffness, measured.onset * (1 if measured.cracked else 1.2)])
-    # A variable that they hardly feel must not be thrown to its bound to close a last gap.
-    slopes = np.where(np.abs(model.slopes[:, SCALES]) > 2 * _FELT, model.slopes[:, SCALES], 0).T
+def _match(
+    subject: Subject, measured: Measured, model: LocalModel, whole: bool
+) -> Job[list[LocalModel]]:
+    """Steps towards the measured scales, and for the `whole` curve its displacement at each stage.
+
+    That is nearly a linear problem, so unlike the misfit in load it has no false minima.
+    """
+    coordinates, visited = subject.coordinates, [model]
+    displacement, load = measured.points.T
+    target = measured_shape(
+        measured.stiffness, measured.onset, displacement - measured.offset, load
+    )
+    # A variable that is hardly felt must not be thrown to its bound to close a last gap.
+    slopes = landmarks(model.slopes)
+    slopes[np.abs(slopes) < 2 * _FELT] = 0
     for _ in range(4):
+        gaps = landmarks(target) - landmarks(model.shape)
+        stages = np.flatnonzero(np.isfinite(gaps))[SCALES.stop :] if whole else np.arange(0)
+        rows = np.append([STIFFNESS, ONSET], stages)
+        weights = np.append([2, 1], np.full(len(stages), 2 / np.sqrt(max(len(stages), 1))))
+        matrix = (slopes[:, rows] * weights).T
         step = lsq_linear(
-            np.vstack([slopes, np.diag(0.2 / coordinates.span)]),
-            np.append(target - model.shape[SCALES], np.zeros(len(model.place))),
+            np.vstack([matrix, np.diag(0.2 / coordinates.span)]),
+            np.append(gaps[rows] * weights, np.zeros(len(model.place))),
             (coordinates.low - model.place, coordinates.high - model.place),
         ).x
-        if np.abs(slopes @ step).max() < _MATCHED:
+        if np.linalg.norm(matrix @ step) < _MATCHED:
             break
-        model = yield from subject.move(model, coordinates.clip(model.place + step))
-    return model
+        if whole:
+            step /= max(1, np.abs(step / coordinates.probes).max() / (2 * _FIRST_RADIUS))
+        places = [coordinates.clip(model.place + step)]
+        (moved,) = yield from subject.try_places(model, places, measured if whole else None)
+        if moved is None:
+            break
+        visited.append(model := moved)
+    return visited
 
 
 def _descend(
     subject: Subject, measured: Measured, model: LocalModel, probe_first: bool
 ) -> Job[Fit]:
     """Slopes are kept for as long as they predict well, but only fresh ones can end the fit."""
-    misfit, extent, probed = Misfit(measured, subject.coordinates), measured.extent, None
+    misfit, probed = Misfit(measured, subject.coordinates), None
 
     def distance(place: Array) -> float:
         return float(np.abs((place - model.place) / subject.coordinates.probes).max())
@@ -96,7 +121,7 @@ def _descend(
     here, radius, stale = misfit.minimize(model, 0), _FIRST_RADIUS, probe_first
     for _ in range(_MAX_ITERATIONS):
         if stale:
-            model, probed = (yield from subject.probe(model, extent)), model.place
+            model, probed = (yield from subject.probe(model, measured)), model.place
             radius = max(radius, 1.0)
         fresh = probed is not None and distance(probed) < 0.7
         step = misfit.minimize(model, radius)
@@ -106,7 +131,7 @@ def _descend(
                 return Fit(step, model, True)
             stale = True
             continue
-        (trial,) = yield from subject.try_places(model, [step.place], extent)
+        (trial,) = yield from subject.try_places(model, [step.place], measured)
         kept, length = -1.0, distance(step.place)
         if trial is not None:
             there = misfit.minimize(trial, 0)
@@ -133,7 +158,7 @@ def _search_positions(subject: Subject, measured: Measured, fit: Fit) -> Job[Fit
         places = np.tile(fit.model.place, (_SEARCH_POINTS, 1))
         shares = (np.arange(_SEARCH_POINTS) + 0.5) / _SEARCH_POINTS
         places[:, index] = coordinates.low[index] + shares * coordinates.span[index]
-        tried = yield from subject.try_places(fit.model, list(places), measured.extent)
+        tried = yield from subject.try_places(fit.model, list(places), measured)
         if models := [model for model in tried if model is not None]:
             best = min(models, key=lambda model: misfit.minimize(model, 0).cost)
             fit = _better(fit, (yield from _descend(subject, measured, best, probe_first=True)))

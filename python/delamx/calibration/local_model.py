@@ -55,7 +55,7 @@ class Misfit:
 
     def __init__(self, measured: Measured, coordinates: Coordinates) -> None:
         self._measured, self._coordinates = measured, coordinates
-        self._points = measured.points()
+        self._points = measured.points
         self._probes = np.append(coordinates.probes, _SHIFT_PROBE)
 
     def minimize(self, model: LocalModel, radius: float) -> Solution:

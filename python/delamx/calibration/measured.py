@@ -1,6 +1,7 @@
 """A recording as one rising test: without its glitches, unloadings, slack and toe."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ MIN_ROWS = 10
 HOW_TO_SWAP = "Name them, as in --column displacement=3 --column load=2."
 
 _TOE = 0.25  # Of the load at the onset.
+_CLEARLY_SOFTER = 1.2
 _BROKEN = 0.03  # Of the peak.
 _WRONG_COLUMNS = f"The columns may be swapped, or the wrong ones. {HOW_TO_SWAP}"
 _POINTS = 120
@@ -27,8 +29,8 @@ class Measured:
     """The rows that are fitted, after the `toe`; both have the columns displacement and load.
 
     The straight part has the slope `stiffness`, and its line meets zero load at `offset`. The curve
-    leaves that line at `onset` beyond the offset, which is its end if it has not `cracked`. The
-    recorded displacement was multiplied by `sign`.
+    leaves that line at `onset` beyond the offset, or else ends there. The recorded
+    displacement was multiplied by `sign`.
     """
 
     rows: Array
@@ -36,7 +38,6 @@ class Measured:
     stiffness: float
     offset: float
     onset: float
-    cracked: bool
     sign: float
 
     @property
@@ -47,6 +48,19 @@ class Measured:
     def extent(self) -> float:
         return float(self.rows[:, 0].max()) - self.offset
 
+    @property
+    def softening(self) -> float:
+        """The compliance at the end over that at the start."""
+        displacement, load = self.points[-1]
+        return float(self.stiffness * (displacement - self.offset) / load)
+
+    @property
+    def cracked(self) -> bool:
+        """Whether a crack has clearly run. A long cohesive zone alone bends the curve a little."""
+        loads = self.points[:, 1]
+        return self.softening > _CLEARLY_SOFTER or bool(loads[-3:].mean() < 0.96 * loads.max())
+
+    @cached_property
     def points(self) -> Array:
         """Means of neighbouring rows, so that the rate of sampling does not weigh on the fit."""
         displacement, load = np.maximum.accumulate(self.rows).T
@@ -81,11 +95,11 @@ def clean(displacement: Array, load: Array, notes: list[str]) -> Measured:
     last = np.flatnonzero(rows[:, 1] >= min(_BROKEN * rows[:, 1].max(), rows[:, 1].max()))[-1]
     rows = keep(rows, np.arange(len(rows)) <= last, "after the specimen broke")
 
-    stiffness, offset, onset, cracked = _straight_part(rows)
+    stiffness, offset, onset = _straight_part(rows)
     # By displacement, since a cut by load would keep the rows whose noise is positive.
     past_toe = np.maximum.accumulate(rows[:, 0]) >= offset + _TOE * onset
     fitted = keep(rows, past_toe, f"of slack and toe, below {_TOE:.0%} of the load at the onset")
-    return Measured(fitted, rows[~past_toe], stiffness, offset, onset, cracked, sign)
+    return Measured(fitted, rows[~past_toe], stiffness, offset, onset, sign)
 
 
 def _spikes(values: Array) -> NDArray[np.bool_]:
@@ -128,7 +142,7 @@ def _refuse_swapped(rows: Array) -> None:
         )
 
 
-def _straight_part(rows: Array) -> tuple[float, float, float, bool]:
+def _straight_part(rows: Array) -> tuple[float, float, float]:
     """Starts from the steepest stretch, as toe and cracking both make the curve flatter."""
     curve = _means(rows, np.arange(len(rows)) * 2000 // len(rows))
     places = np.linspace(0, len(curve) - 1, 4000)
@@ -156,7 +170,7 @@ def _straight_part(rows: Array) -> tuple[float, float, float, bool]:
     if x[last] <= best[1]:
         raise StudyError(f"the curve has no straight part to start with. {_WRONG_COLUMNS}")
     onset = x[last] - best[1]
-    return float(best[0]), float(best[1]), float(onset), bool(x[-1] - x[last] > 0.01 * onset)
+    return float(best[0]), float(best[1]), float(onset)
 
 
 def _means(rows: Array, groups: NDArray[np.integer[Any]]) -> Array:

@@ -42,9 +42,27 @@ def shape_of(displacement: Array, load: Array) -> Array:
     moved = displacement > zero
     along = np.append(_NO_LOAD, (displacement[moved] - zero) / onset)
     loads = np.append(_NO_LOAD, np.maximum(load[moved] / (stiffness * onset), _NO_LOAD))
+    return _shape(stiffness, onset, along, loads)
+
+
+def measured_shape(stiffness: float, onset: float, displacement: Array, load: Array) -> Array:
+    """NaN before the onset too, where noise would swamp the stages."""
+    loads = np.maximum(load / (stiffness * onset), _NO_LOAD)
+    past = displacement >= min(onset, displacement.max())
+    return _shape(stiffness, onset, displacement[past] / onset, loads[past])
+
+
+def _shape(stiffness: float, onset: float, along: Array, loads: Array) -> Array:
     stages = np.maximum.accumulate(np.log(along / loads) + _OF_DISPLACEMENT * np.log(along))
-    scaled = np.interp(_STAGES, stages, np.log(along), right=np.nan)
+    scaled = np.interp(_STAGES, stages, np.log(along), left=np.nan, right=np.nan)
     return np.concatenate([np.log([stiffness, onset]), scaled])
+
+
+def landmarks(shapes: Array) -> Array:
+    """With the logarithms of the displacements themselves, in place of the scaled ones."""
+    marks = shapes.copy()
+    marks[..., SCALES.stop :] += shapes[..., [ONSET]]
+    return marks
 
 
 def difference(shape: Array, other: Array) -> Array:

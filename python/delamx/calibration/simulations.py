@@ -20,7 +20,7 @@ _STAGE = "fit"
 # Shares of the expected onset. Steps grow geometrically from the last.
 _ELASTIC_STEPS = (0.0, 0.05, 0.3, 0.5, 0.6)
 _ONSET_RESOLVED = (0.7, 1.6)
-_TRIES = 10
+_TRIES, _EXTENSIONS = 12, 2
 _CRACK_LENGTHS = 9
 _LONGEST_CRACK = 0.85  # Of the ligament.
 
@@ -30,14 +30,16 @@ CURVE, TO_THE_END, COMPLIANCE = 0, 1, 2
 class Request(NamedTuple):
     """The `values` of all variables, and a loading to `end` that is fine near a likely `onset`.
 
-    A `CURVE` is repeated, or taken further, until it resolves its true onset. `COMPLIANCE` gives
-    the stiffness at `steps` crack lengths, in place of the load at each displacement.
+    A `CURVE` is repeated, or taken further, until it resolves its true onset and its compliance has
+    risen by the factor `softening`. `COMPLIANCE` gives the stiffness at several crack lengths, in
+    place of the load at each displacement.
     """
 
     values: Design
     onset: float
     end: float
     steps: int
+    softening: float = 1.0
     kind: int = CURVE
 
 
@@ -70,13 +72,15 @@ class CurveObjective:
         simulation.load_solver()
 
     def __call__(self, design: Design, label: str) -> Outcome:
-        *values, onset, end, steps, kind = design
+        *values, onset, end, steps, softening, kind = design
         names = [variable.name for variable in self.definition.variables]
         model = self.definition.model(dict(zip(names, values, strict=True)))
         if kind == COMPLIANCE:
             return _outcome(*_stiffnesses(model, _ELASTIC_STEPS[1] * onset))
-        solve = _load if kind == TO_THE_END else _load_past_onset
-        result = solve(model, onset, end, int(steps))
+        if kind == TO_THE_END:
+            result = _load(model, onset, end, int(steps))
+        else:
+            result = _load_far_enough(model, onset, end, int(steps), softening)
         return replace(_outcome(result.displacement, result.load), warnings=tuple(result.warnings))
 
 
@@ -95,19 +99,23 @@ def _load(model: Model, onset: float, end: float, steps: int) -> simulation.Simu
     return _simulate(replace(model, displacements=tuple(path.tolist())))
 
 
-def _load_past_onset(
-    model: Model, onset: float, end: float, steps: int
+def _load_far_enough(
+    model: Model, onset: float, end: float, steps: int, softening: float
 ) -> simulation.SimulationRecord:
-    reach = end / onset
+    reach, extensions = end / onset, 0
     for _ in range(_TRIES):
         result = _load(model, onset, end, steps)
         if result.dissipated_energy[1] > 0.01 * result.elastic_energy[1]:
-            found = _ELASTIC_STEPS[1] * onset  # The first step was not elastic.
+            onset, end = _ELASTIC_STEPS[1] * onset, _ELASTIC_STEPS[1] * end  # Not even elastic.
+            continue
+        stiffness, zero, found = scales_of(result.displacement, result.load)
+        found = 2.5 * end if found is None else max(found + zero, _ELASTIC_STEPS[1] * onset)
+        if not (_ONSET_RESOLVED[0] < found / onset < _ONSET_RESOLVED[1] and found < end):
+            onset, end = found, max(min(end, 2 * reach * found), 1.5 * found)
+        elif stiffness * (end - zero) < softening * result.load[-1] and extensions < _EXTENSIONS:
+            end, extensions = 1.6 * end, extensions + 1
         else:
-            found = scales_of(result.displacement, result.load)[2] or 2.5 * end
-        if _ONSET_RESOLVED[0] < found / onset < _ONSET_RESOLVED[1] and found < end:
             return result
-        onset, end = found, max(min(end, 2 * reach * found), 1.5 * found)
     raise SolverError("no crack starts at any load. Check the units of the interface.")
 
 

@@ -7,58 +7,69 @@ import numpy as np
 
 from delamx.calibration.coordinates import Coordinates
 from delamx.calibration.local_model import LocalModel
-from delamx.calibration.shapes import difference, shape_of
+from delamx.calibration.measured import Measured
+from delamx.calibration.shapes import SCALES, difference, shape_of
 from delamx.calibration.simulations import Job, Request, curve_of, succeeded
 from delamx.reading.entries import Array
 
 _SHORT_REACH, _SHORT_STEPS = 1.5, 16
 _MARGIN, _STEPS = 1.1, 70
+# A model that is too tough is loaded until its crack runs too, or it would not show the way there.
+_SOFTENING = 1.6
+# What moves neither scale by more than this slope is probed further, to rise above the noise.
+_WEAK, _WIDER = 0.2, 2.5
 
 
 @dataclass(frozen=True)
 class Subject:
     """A specimen's `values` of all the variables, of which the `coordinates` replace the fitted.
 
-    Simulations go somewhat beyond a measured `extent`, or without one end soon after the onset.
+    Simulations go somewhat beyond a `measured` curve, or without one end soon after the onset.
     """
 
     coordinates: Coordinates
     values: dict[str, float]
 
-    def request(self, place: Array, onset: float, extent: float | None = None) -> Request:
+    def request(self, place: Array, onset: float, measured: Measured | None = None) -> Request:
         fitted = zip(self.coordinates.names, self.coordinates.values(place).tolist(), strict=True)
         values = (self.values | dict(fitted)).values()
-        end = max(_SHORT_REACH * onset, _MARGIN * (extent or 0))
-        return Request(tuple(values), onset, end, _STEPS if extent else _SHORT_STEPS)
+        if measured is None:
+            return Request(tuple(values), onset, _SHORT_REACH * onset, _SHORT_STEPS)
+        end = max(_SHORT_REACH * onset, _MARGIN * measured.extent)
+        return Request(tuple(values), onset, end, _STEPS, min(measured.softening, _SOFTENING))
 
-    def shape(self, place: Array, onset: float, extent: float | None = None) -> Job[Array]:
-        outcome = yield from succeeded(self.request(place, onset, extent))
+    def shape(self, place: Array, onset: float, measured: Measured | None = None) -> Job[Array]:
+        outcome = yield from succeeded(self.request(place, onset, measured))
         return shape_of(*curve_of(outcome))
 
-    def move(self, model: LocalModel, place: Array, extent: float | None = None) -> Job[LocalModel]:
+    def move(
+        self, model: LocalModel, place: Array, measured: Measured | None = None
+    ) -> Job[LocalModel]:
         """The model with its slopes, and the true shape at another place."""
-        shape = yield from self.shape(place, model.onset_at(place), extent)
+        shape = yield from self.shape(place, model.onset_at(place), measured)
         return replace(model, place=place, shape=shape)
 
     def try_places(
-        self, model: LocalModel, places: Sequence[Array], extent: float | None
+        self, model: LocalModel, places: Sequence[Array], measured: Measured | None
     ) -> Job[list[LocalModel | None]]:
         """As `move`, with None where the simulation fails."""
-        outcomes = yield [self.request(place, model.onset_at(place), extent) for place in places]
+        outcomes = yield [self.request(place, model.onset_at(place), measured) for place in places]
         return [
             None if each.failure else replace(model, place=place, shape=shape_of(*curve_of(each)))
             for place, each in zip(places, outcomes, strict=True)
         ]
 
-    def probe(self, model: LocalModel, extent: float | None = None) -> Job[LocalModel]:
+    def probe(self, model: LocalModel, measured: Measured | None = None) -> Job[LocalModel]:
         """Takes the slopes anew. Where a probe fails, one to the other side is tried."""
         coordinates, slopes = self.coordinates, model.slopes.copy()
-        steps = np.where(model.place > coordinates.middle, -1, 1) * coordinates.probes
+        weak = ~coordinates.lengths & (np.abs(slopes[:, SCALES]).max(axis=1) < _WEAK)
+        steps = coordinates.probes * np.where(weak, _WIDER, 1)
+        steps[model.place > coordinates.middle] *= -1
         wanted = list(range(len(steps)))
         for side in (1, -1):
             places = model.place + side * np.diag(steps)
             wanted = [i for i in wanted if (coordinates.clip(places[i]) == places[i]).all()]
-            tried = yield from self.try_places(model, list(places[wanted]), extent)
+            tried = yield from self.try_places(model, list(places[wanted]), measured)
             for i, probed in zip(list(wanted), tried, strict=True):
                 if probed is not None:
                     slopes[i] = difference(probed.shape, model.shape) / (side * steps[i])

@@ -5,12 +5,14 @@ from itertools import product
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve, null_space
+from scipy.ndimage import median_filter
 
 from delamx.reading.entries import Array
 
 SOLVER_ERROR = 0.002
 """A change of the curve by this share of the peak, as a root mean square, may be the mesh's."""
 
+_CORNER = 7  # Points.
 _CORRELATION_LENGTHS = (0.01, 0.02, 0.05, 0.1, 0.2)  # Shares of the curve.
 _CORRELATED_SHARES = (0.0, 0.1, 0.3, 0.6, 0.85, 0.95, 0.99)
 
@@ -33,6 +35,8 @@ class Uncertainty:
 
 def uncertainty(residuals: Array, jacobian: Array, spans: Array) -> Uncertainty:
     """Of the first unknowns, which lie within ranges of `spans`. The last is the offset."""
+    # A corner of the curve gives a spike in the slopes, which holds only for the tiniest changes.
+    jacobian = median_filter(jacobian, (_CORNER, 1), mode="nearest")
     count, normal = len(residuals), jacobian.T @ jacobian
     bounds = np.diag(np.append(12 / spans**2, 1))  # The precision of a uniform distribution.
     errors = _error_covariance(residuals, jacobian) + count * SOLVER_ERROR**2 * np.eye(count)
