@@ -1,6 +1,6 @@
 # The optimiser's nearest-neighbour searches, which need nanoflann but not deal.II.
 
-find_path(NANOFLANN_INCLUDE_DIR nanoflann.hpp)
+find_path(NANOFLANN_INCLUDE_DIR nanoflann.hpp HINTS ${DELAMX_LIBRARIES}/nanoflann/include)
 if(NOT NANOFLANN_INCLUDE_DIR)
   message(FATAL_ERROR
     "delamx needs the header nanoflann.hpp, version 1.4 or newer. On Debian or Ubuntu:\n"

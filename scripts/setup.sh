@@ -65,12 +65,16 @@ install_build_packages() {
   install_packages "${packages[@]}" "$@"
 }
 
+need_python() {
+  "$1" -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
+    fail "Python 3.11 or newer is needed. Name one like this: PYTHON=python3.12 $0"
+}
+
 # A virtual environment holds absolute paths, so it is made anew if the checkout has moved.
 make_venv() {
   remembered "$venv/made-for" "$root" && [[ -x $venv/bin/python ]] && return
   local python=${PYTHON:-python3} clear=()
-  "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
-    fail "Python 3.11 or newer is needed. Name one like this: PYTHON=python3.12 $0"
+  need_python "$python"
   # One that the user made keeps its packages.
   [[ ! -f $venv/made-for ]] || clear=(--clear)
   say "making $venv"

@@ -1,8 +1,4 @@
 // IPOPT's C interface, loaded on first use.
-//
-// IPOPT brings a sequential MUMPS with a fake MPI, whose symbols clash with the real ones that
-// deal.II loads. Linked normally it works or not by load order, so it is opened with its own
-// dependencies first in its lookup scope.
 #pragma once
 
 #include <IpStdCInterface.h>
@@ -15,14 +11,32 @@
 namespace delamx {
 
 class IpoptLibrary {
-  static void* open() {
-    int flags = RTLD_NOW | RTLD_LOCAL;
-#ifdef RTLD_DEEPBIND
-    flags |= RTLD_DEEPBIND;
+  static constexpr const char* places[] = {
+#ifdef DELAMX_IPOPT_LIBRARY
+      DELAMX_IPOPT_LIBRARY,  // The one that a source build has found.
 #endif
-    void* library = dlopen(DELAMX_IPOPT_LIBRARY, flags);
-    if (!library) throw SolverError(std::string("IPOPT could not be loaded: ") + dlerror());
-    return library;
+      "$ORIGIN/../casadi/libipopt.so.3", "libipopt.so.3", "libipopt.so.1"};
+
+  // IPOPT brings a sequential MUMPS with a fake MPI. If the program has made a real MPI visible to
+  // all, IPOPT must look among its own dependencies first. That is not done otherwise, as it also
+  // bypasses a replaced malloc.
+  static int lookup_order() {
+#ifdef RTLD_DEEPBIND
+    if (dlsym(dlopen(nullptr, RTLD_LAZY), "MPI_Init")) return RTLD_DEEPBIND;
+#endif
+    return 0;
+  }
+
+  static void* open() {
+    std::string first_reason;
+    for (const char* place : places) {
+      if (void* library = dlopen(place, RTLD_NOW | RTLD_LOCAL | lookup_order())) return library;
+      if (first_reason.empty()) first_reason = dlerror();
+    }
+    throw SolverError(
+        "solver.method = \"ipopt\" needs IPOPT. Install it beside delamx with `pip install "
+        "casadi`, or put the folder of your own libipopt.so.3 on LD_LIBRARY_PATH (" +
+        first_reason + ")");
   }
 
   template <class Function>
