@@ -82,7 +82,8 @@ void bulk_factorisation(benchmark::State& state) {
 void bulk_solve(benchmark::State& state) {
   const Discretization problem(model);
   BulkSolver solver(problem);
-  const std::vector<BulkState> states(block_size, BulkState(problem.spring_count()));
+  const BulkState rest(problem.spring_count());
+  const std::vector<const BulkState*> states(block_size, &rest);
   for (auto _ : state) DoNotOptimize(solver.displacements(states));
   state.SetItemsProcessed(state.iterations() * block_size);
 }

@@ -4,7 +4,7 @@
 #include "bindings/bindings.hpp"
 #include "bindings/unlocked.hpp"
 #include "errors.hpp"
-#include "solver/failure.hpp"
+#include "solver/failure_watcher.hpp"
 #include "solver/load_history.hpp"
 
 namespace delamx {
@@ -15,9 +15,9 @@ py::tuple as_tuple(const CurvePoint& point) {
 }
 
 py::dict as_dict(const FailurePeak& peak) {
-  return py::dict("index"_a = peak.index, "step"_a = peak.step,
-                  "displacement"_a = peak.displacement, "body"_a = peak.body,
-                  "center"_a = peak.center, "stress"_a = peak.stress);
+  return py::dict("index"_a = peak.spot.index, "step"_a = peak.step,
+                  "displacement"_a = peak.displacement, "body"_a = peak.spot.body,
+                  "center"_a = peak.spot.center, "stress"_a = peak.spot.stress);
 }
 
 // `on_step(drive, opening, force, damage)` sees the end of each step, unless it is None.

@@ -45,7 +45,14 @@ inline void divide_block(double* x, double by) {
   for (int k = 0; k < block_size; k += width) store(x + k, inverse * load(x + k));
 }
 
+// The substitutions cross the columns, in an order that the processor cannot foresee.
+inline void fetch_factor(const double* l, int stride, int rows, int columns) {
+  for (int j = 0; j < columns; ++j)
+    for (int i = j / 8 * 8; i < rows; i += 8) __builtin_prefetch(l + Index{j} * stride + i);
+}
+
 void forward_block(const double* l, int stride, int rows, int columns, double* x) {
+  fetch_factor(l, stride, rows, columns);
   for (int first = 0; first < columns; first += block_strip) {
     const int end = smaller(first + block_strip, columns);
     double* strip = x + first * block_size;
@@ -61,6 +68,7 @@ void forward_block(const double* l, int stride, int rows, int columns, double* x
 }
 
 void backward_block(const double* l, int stride, int rows, int columns, double* x) {
+  fetch_factor(l, stride, rows, columns);
   for (int end = columns; end > 0; end -= block_strip) {
     const int first = end - smaller(block_strip, end);
     add_block_product(l + Index{first} * stride + end, stride, 1, end - first, rows - end, -1,

@@ -116,6 +116,15 @@ bool EliminationTree::factor(const Matrices& matrices) {
   return true;
 }
 
+bool EliminationTree::factor_once(const Matrices& matrices) {
+  for (Front& front : fronts_) {
+    if (!factor_front(front, matrices)) return false;
+    for (int c : {front.merge.left, front.merge.right})
+      if (c >= 0) fronts_[c].matrix = fronts_[c].matrix.first_columns(fronts_[c].pivots);
+  }
+  return true;
+}
+
 Matrix EliminationTree::condense(const Matrices& matrices) {
   for (Front& front : fronts_) {
     if (!factor_front(front, matrices)) return {};

@@ -30,6 +30,8 @@ class EliminationTree {
   void mark_changed(int element);
   // Returns false unless the eliminated part is positive definite.
   bool factor(const Matrices& matrices);
+  // The same in a fraction of the memory, for a tree that will never be factored again.
+  bool factor_once(const Matrices& matrices);
   // The Schur complement on the kept variables, in their order. Keeps no factors, so that only
   // a few fronts are in memory at once; empty unless the eliminated part is positive definite.
   Matrix condense(const Matrices& matrices);

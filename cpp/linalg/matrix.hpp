@@ -56,6 +56,15 @@ class Matrix {
     entries_.reserve(static_cast<std::size_t>(stride_for(rows)) * columns);
   }
 
+  // A copy of the first columns alone.
+  Matrix first_columns(int columns) const {
+    Matrix result;
+    result.rows_ = rows_, result.stride_ = stride_;
+    result.entries_.resize(offset(0, columns));
+    std::copy_n(entries_.data(), result.entries_.size(), result.entries_.data());
+    return result;
+  }
+
   int rows() const { return rows_; }
   int stride() const { return stride_; }
   double* at(int row, int column) { return entries_.data() + offset(row, column); }

@@ -1,5 +1,7 @@
 #include "solver/bulk_solver.hpp"
 
+#include <utility>
+
 #include "solver/cell_elements.hpp"
 #include "solver/dissection.hpp"
 #include "solver/proof.hpp"
@@ -14,12 +16,22 @@ BulkSolver::BulkSolver(const Discretization& problem, std::vector<Tangent> sprin
   const EnrichedSpace& space = problem.space;
   const int cells = static_cast<int>(space.mesh().cells.size());
   const CellElements source(problem, springs_);
-  std::vector<Element> elements;
-  for (int c = 0; c < cells; ++c) elements.push_back(source.make(c, false));
+  // An element's variables come in the order of their first visits. Only one matrix is kept at
+  // once.
+  std::vector<std::vector<int>> variables(cells);
+  std::vector<int> last_cell(space.dof_count(), -1);
+  Combination scratch;
+  for (int c = 0; c < cells; ++c)
+    source.for_each_dof(c, scratch, [&](int dof) {
+      if (std::exchange(last_cell[dof], c) != c) variables[c].push_back(dof);
+    });
   tree_ = EliminationTree(dissect_cells(space, 0, cells),
-                          [&](int e) -> const std::vector<int>& { return elements[e].variables; },
+                          [&](int c) -> const std::vector<int>& { return variables[c]; },
                           space.dof_count(), {EnrichedSpace::drive});
-  if (!tree_.factor([&](int e) -> const Matrix& { return elements[e].matrix; })) fail_singular();
+  Matrix matrix;
+  if (!tree_.factor_once(
+          [&](int c) -> const Matrix& { return matrix = source.make(c, false).matrix; }))
+    fail_singular();
   for (int dof = 0; dof < space.dof_count(); ++dof)
     if (!space.is_free(dof)) space.expand(dof, 1, followers_.emplace_back(dof, 0).second);
 }
@@ -55,13 +67,13 @@ Vector BulkSolver::displacements(const BulkState& state) {
   return solve(closing, state.drive);
 }
 
-const std::vector<Block>& BulkSolver::displacements(const std::vector<BulkState>& states) {
+const std::vector<Block>& BulkSolver::displacements(const std::vector<const BulkState*>& states) {
   Block drives{};
   Vector closing(closing_.size());
   closing_.assign(closing_.size(), Block{});
   for (std::size_t k = 0; k < states.size(); ++k) {
-    drives[k] = states[k].drive;
-    closing_forces(springs_, states[k], closing);
+    drives[k] = states[k]->drive;
+    closing_forces(springs_, *states[k], closing);
     for (std::size_t i = 0; i < closing.size(); ++i) closing_[i][k] = closing[i];
   }
   return solve(drives);

@@ -19,7 +19,7 @@ class BulkSolver {
   Vector solve(const Vector& closing, double drive);
   Vector displacements(const BulkState& state);
   // For at most `block_size` states, in little more time than for one.
-  const std::vector<Block>& displacements(const std::vector<BulkState>& states);
+  const std::vector<Block>& displacements(const std::vector<const BulkState*>& states);
 
  private:
   const std::vector<Block>& solve(const Block& drives);

@@ -10,8 +10,6 @@ namespace delamx {
 
 namespace {
 
-// The stress within a part may exceed that at its corners by about this much.
-constexpr double beyond_corners = 1.05;
 // Centres closer together than this share of the radius give nearly the same mean.
 constexpr double closest_centers = 0.15;
 
@@ -47,85 +45,51 @@ Stresses mean_stress(const Disc& disc, NodalStresses nodal) {
 
 }  // namespace
 
-FailureWatcher::FailureWatcher(const Discretization& problem, std::vector<Body> bodies)
-    : solver_(problem), parts_(problem, std::move(bodies)), kept_(parts_.parts().size()) {
-  const Vector& steps = problem.model.displacements;
-  for (std::size_t i = 1; i < steps.size(); ++i)
-    longest_step_ = std::max(longest_step_, steps[i] - steps[i - 1]);
-}
+FailureSearch::FailureSearch(const Discretization& problem, std::vector<Body> bodies)
+    : solver_(problem), parts_(problem, std::move(bodies)), kept_(parts_.parts().size()) {}
 
-int FailureWatcher::note(const BulkState& state, std::optional<int> before) {
-  steps_.push_back(before ? steps_[*before] : step_);
-  waiting_.push_back(state);
-  if (waiting_.size() == block_size) catch_up();
-  return static_cast<int>(steps_.size()) - 1;
-}
-
-void FailureWatcher::end_step(double drive) {
-  if (step_++ == 0) origin_ = drive;
-}
-
-FailurePeak FailureWatcher::peak() {
-  catch_up();
-  return peak_;
-}
-
-bool FailureWatcher::may_exceed(int ticket, double factor) const {
-  return ticket >= static_cast<int>(indices_.size()) || factor * indices_[ticket] > peak_.index;
-}
-
-void FailureWatcher::catch_up() {
-  if (waiting_.empty()) return;
+std::array<HotSpot, block_size> FailureSearch::hot_spots(
+    const std::vector<const BulkState*>& states, double highest) {
   ++block_;
   nodal_.clear();
-  displacements_ = &solver_.displacements(waiting_);
-
-  // A state's own index matters if one more step could raise it to the peak.
-  Block headroom{};
-  for (std::size_t k = 0; k < waiting_.size(); ++k)
-    headroom[k] =
-        beyond_corners * (1 + longest_step_ / std::max(waiting_[k].drive - origin_, longest_step_));
+  displacements_ = &solver_.displacements(states);
   std::vector<std::pair<double, int>> suspects;
   for (std::size_t p = 0; p < kept_.size(); ++p) {
     const Part& part = parts_.parts()[p];
     Stresses corners[4];
     parts_.stresses(part, *displacements_, 4, corners);
     double bound = 0;
-    for (const Stresses& corner : corners) {
-      const Block index = failure_index(parts_.body_of(part), corner);
-      for (int k = 0; k < block_size; ++k) bound = std::max(bound, headroom[k] * index[k]);
-    }
-    if (bound > peak_.index) suspects.emplace_back(bound, p);
+    for (const Stresses& corner : corners)
+      for (double index : failure_index(parts_.body_of(part), corner))
+        bound = std::max(bound, index);
+    if (bound > worth_finding * highest) suspects.emplace_back(bound, p);
   }
 
   std::sort(suspects.rbegin(), suspects.rend());
-  Block highest{};
+  std::array<HotSpot, block_size> spots;
   for (const auto& [bound, p] : suspects) {
-    if (bound <= peak_.index) break;
+    if (bound <= worth_finding * highest) break;
     const Part& part = parts_.parts()[p];
     if (!kept_[p].neighbors) kept_[p].neighbors = parts_.parts_near(part.body, part.box);
-    for (int neighbor : *kept_[p].neighbors) search(neighbor, highest);
+    for (int neighbor : *kept_[p].neighbors) search(neighbor, spots);
+    for (const HotSpot& spot : spots) highest = std::max(highest, spot.index);
   }
-  indices_.insert(indices_.end(), highest.begin(), highest.begin() + waiting_.size());
-  waiting_.clear();
+  return spots;
 }
 
-void FailureWatcher::search(int part, Block& highest) {
+void FailureSearch::search(int part, std::array<HotSpot, block_size>& spots) {
   if (std::exchange(kept_[part].searched, block_) == block_) return;
-  const int body = parts_.parts()[part].body;
+  const Part& own = parts_.parts()[part];
   for (const auto& [center, disc] : candidates(part)) {
     const Stresses mean = mean_stress(disc, [&](int p) { return nodal_stresses(p); });
-    const Block index = failure_index(parts_.body_of(parts_.parts()[part]), mean);
-    for (std::size_t k = 0; k < waiting_.size(); ++k) {
-      highest[k] = std::max(highest[k], index[k]);
-      if (index[k] > peak_.index)
-        peak_ = {index[k], steps_[indices_.size() + k],         waiting_[k].drive - origin_, body,
-                 center,   {mean[0][k], mean[1][k], mean[2][k]}};
-    }
+    const Block index = failure_index(parts_.body_of(own), mean);
+    for (int k = 0; k < block_size; ++k)
+      if (index[k] > spots[k].index)
+        spots[k] = {index[k], own.body, center, {mean[0][k], mean[1][k], mean[2][k]}};
   }
 }
 
-const Stresses* FailureWatcher::nodal_stresses(int part) {
+const Stresses* FailureSearch::nodal_stresses(int part) {
   Kept& kept = kept_[part];
   if (std::exchange(kept.stressed, block_) != block_) {
     kept.slot = static_cast<int>(nodal_.size());
@@ -135,7 +99,7 @@ const Stresses* FailureWatcher::nodal_stresses(int part) {
   return nodal_[kept.slot].data();
 }
 
-const std::vector<FailureWatcher::Candidate>& FailureWatcher::candidates(int index) {
+const std::vector<FailureSearch::Candidate>& FailureSearch::candidates(int index) {
   std::optional<std::vector<Candidate>>& candidates = kept_[index].candidates;
   if (candidates) return *candidates;
   candidates.emplace();

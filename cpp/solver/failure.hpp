@@ -1,7 +1,7 @@
 // The failure index: the stress, averaged over a disc, as a share of what the material bears.
 //
 // States are taken a block at a time. No mean exceeds the stresses that it is made of, so a disc is
-// looked at only if some part within its reach is stressed beyond the highest mean so far.
+// looked at only if some part within its reach is stressed to near the highest mean so far.
 #pragma once
 
 #include <optional>
@@ -11,30 +11,26 @@
 #include "solver/bulk_solver.hpp"
 #include "solver/field.hpp"
 #include "solver/stress_parts.hpp"
-#include "solver/summits.hpp"
 
 namespace delamx {
 
-struct FailurePeak {
+struct HotSpot {
   double index = 0;
-  int step = 0;
-  double displacement = 0;
   int body = 0;
   Point center{};
   std::array<double, 3> stress{};  // the mean
 };
 
-class FailureWatcher : public Watcher {
+class FailureSearch {
  public:
-  FailureWatcher(const Discretization& problem, std::vector<Body> bodies);
+  // An index below this share of the highest is not worth finding.
+  static constexpr double worth_finding = 0.75;
 
-  int note(const BulkState& state, std::optional<int> before) override;
-  bool may_exceed(int ticket, double factor) const override;
-  void catch_up() override;
+  FailureSearch(const Discretization& problem, std::vector<Body> bodies);
 
-  // To be called at the end of each load step.
-  void end_step(double drive);
-  FailurePeak peak();
+  // The worst place in each of at most `block_size` states, given the highest index before them.
+  std::array<HotSpot, block_size> hot_spots(const std::vector<const BulkState*>& states,
+                                            double highest);
 
  private:
   struct Candidate {
@@ -50,17 +46,10 @@ class FailureWatcher : public Watcher {
 
   const Stresses* nodal_stresses(int part);
   const std::vector<Candidate>& candidates(int part);
-  void search(int part, Block& highest);
+  void search(int part, std::array<HotSpot, block_size>& spots);
 
   BulkSolver solver_;
   StressParts parts_;
-  double longest_step_ = 0, origin_ = 0;
-  int step_ = 0;
-  std::vector<int> steps_;  // by ticket
-  std::vector<BulkState> waiting_;
-  std::vector<double> indices_;  // by ticket; too low for states that are far from the peak
-  FailurePeak peak_;
-
   int block_ = 0;
   const std::vector<Block>* displacements_ = nullptr;
   std::vector<Kept> kept_;

@@ -100,6 +100,7 @@ def criterion(body: Body, plane: str) -> Array:
     """
     material = body.material
     s11, s22, s33, s23, s13, s12 = ply_stress_by_stress(material, plane, body.angle)
+    strengths: tuple[float | None, ...]
     if isinstance(material, Isotropic):
         # The width is a principal direction, and takes the place of the fibres.
         s11, s22, s23 = s22, s11, s13

@@ -85,7 +85,7 @@ def estimate_size(model: Model) -> Size:
     memory = 5e6 + 330 * total + 1500 * float(springs.sum()) + 30 * entries
     seconds = 2e-6 * total + 7e-9 * (steps + 50) * entries
     if any(material.has_strength for material in model.materials):
-        memory += 4000 * total
+        memory += 1200 * total
     if model.solver.method == "ipopt":
         memory, seconds = memory + 4500 * total, 1e-4 * steps * total
     return Size(round(total), memory, seconds)

@@ -1,0 +1,131 @@
+#include "solver/failure_watcher.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace delamx {
+
+namespace {
+
+constexpr double unknown = std::numeric_limits<double>::infinity();
+// Of these, every fifth is searched at once, which fills a block.
+constexpr std::size_t most_recent = 5 * (block_size - 1) + 1;
+// The forces that a blend misses, as a share of the largest, add at most this multiple of that
+// share of the peak. It is an allowance, tested against searches of every state.
+constexpr double missed_force_effect = 1;
+
+}  // namespace
+
+FailureWatcher::FailureWatcher(const Discretization& problem, std::vector<Body> bodies)
+    : search_(problem, std::move(bodies)) {
+  const Vector& steps = problem.model.displacements;
+  for (std::size_t i = 1; i < steps.size(); ++i)
+    longest_step_ = std::max(longest_step_, steps[i] - steps[i - 1]);
+}
+
+int FailureWatcher::note(const BulkState& state, std::optional<int> before) {
+  const int ticket = static_cast<int>(entries_.size());
+  entries_.push_back({before ? entries_[*before].step : step_, unknown});
+  recent_.push_back({ticket, state});
+  if (recent_.size() == most_recent) {
+    sift_recent();
+    search_doubtful(most_recent);
+  }
+  return ticket;
+}
+
+bool FailureWatcher::may_exceed(int ticket, double factor) const {
+  return factor * entries_[ticket].index > peak_.spot.index;
+}
+
+void FailureWatcher::catch_up() {
+  sift_recent();
+  search_doubtful(1);
+}
+
+void FailureWatcher::end_step(double drive) {
+  if (step_++ == 0) origin_ = drive;
+}
+
+FailurePeak FailureWatcher::peak() {
+  catch_up();
+  return peak_;
+}
+
+void FailureWatcher::search(const std::vector<const Waiting*>& block) {
+  std::vector<const BulkState*> states;
+  for (const Waiting* each : block) states.push_back(&each->state);
+  const auto spots = search_.hot_spots(states, peak_.spot.index);
+  for (std::size_t k = 0; k < block.size(); ++k)
+    if (spots[k].index > peak_.spot.index)
+      peak_ = {spots[k], entries_[block[k]->ticket].step, states[k]->drive - origin_};
+  for (std::size_t k = 0; k < block.size(); ++k)
+    entries_[block[k]->ticket].index =
+        std::max(spots[k].index, FailureSearch::worth_finding * peak_.spot.index);
+}
+
+double FailureWatcher::bound_between(const Waiting& first, const Waiting& middle,
+                                     const Waiting& last) const {
+  const BulkState &from = first.state, &state = middle.state, &to = last.state;
+  if (!(from.drive > 0 && state.drive > 0 && to.drive > 0)) return unknown;
+  // With both ends scaled to the middle's drive, the blend that fits its forces best.
+  double a = state.drive / from.drive, b = state.drive / to.drive, along = 0, apart = 0;
+  for (std::size_t i = 0; i < state.force.size(); ++i) {
+    const double change = b * to.force[i] - a * from.force[i];
+    along += change * (state.force[i] - a * from.force[i]);
+    apart += change * change;
+  }
+  const double share = apart > 0 ? std::clamp(along / apart, 0.0, 1.0) : 0.5;
+  a *= 1 - share, b *= share;
+
+  double missed = 0, largest = 0;
+  for (std::size_t i = 0; i < state.force.size(); ++i) {
+    missed = std::max(missed, std::abs(state.force[i] - a * from.force[i] - b * to.force[i]));
+    largest = std::max(largest, std::abs(state.force[i]));
+  }
+  if (largest == 0 || state.reaction == 0) return unknown;
+  const double missed_load = std::abs(1 - (a * from.reaction + b * to.reaction) / state.reaction);
+  return a * entries_[first.ticket].index + b * entries_[last.ticket].index +
+         missed_force_effect * std::max(missed / largest, missed_load) * peak_.spot.index;
+}
+
+void FailureWatcher::sift_recent() {
+  if (recent_.empty()) return;
+  const std::size_t count = std::min<std::size_t>(block_size, recent_.size());
+  std::vector<const Waiting*> anchors{&recent_[0]};
+  for (std::size_t k = 1; k < count; ++k)
+    anchors.push_back(&recent_[k * (recent_.size() - 1) / (count - 1)]);
+  search(anchors);
+  for (std::size_t k = 1; k < count; ++k)
+    for (const Waiting* middle = anchors[k - 1] + 1; middle != anchors[k]; ++middle) {
+      entries_[middle->ticket].index = bound_between(*anchors[k - 1], *middle, *anchors[k]);
+      doubtful_.push_back(*middle);
+    }
+  recent_.clear();
+}
+
+// Waiting pays, since the peak may rise meanwhile and clear them.
+void FailureWatcher::search_doubtful(std::size_t fewest) {
+  const auto is_cleared = [&](const Waiting& each) {
+    // A state also matters if one more step, up to a snap, could raise it to the peak.
+    const double moved = std::max(each.state.drive - origin_, longest_step_);
+    return !may_exceed(each.ticket, 1 + longest_step_ / moved);
+  };
+  std::sort(doubtful_.begin(), doubtful_.end(), [&](const Waiting& a, const Waiting& b) {
+    return std::pair{entries_[a.ticket].index, a.ticket} <
+           std::pair{entries_[b.ticket].index, b.ticket};
+  });
+  for (;;) {
+    doubtful_.erase(std::remove_if(doubtful_.begin(), doubtful_.end(), is_cleared),
+                    doubtful_.end());
+    if (doubtful_.size() < fewest) return;
+    const auto first = doubtful_.end() - std::min<std::size_t>(block_size, doubtful_.size());
+    std::vector<const Waiting*> block;
+    for (auto each = first; each != doubtful_.end(); ++each) block.push_back(&*each);
+    search(block);
+    doubtful_.erase(first, doubtful_.end());
+  }
+}
+
+}  // namespace delamx
