@@ -173,6 +173,7 @@ PLANE = {"thickness": 0.1, "interface": "resin"}
         ({"upper": {"thickness": 1}}, "double brackets"),
         ({"upper": None, "specimen__upper": [{"thickness": 1}]}, "above the first [table]"),
         ({"upper__1__thickness": 0}, "upper[1].thickness = 0: must be above 0"),
+        ({"upper__2__thickness": 1e20}, "upper[1].thickness = 0.5: would drown"),
         ({"upper__1__material": "void"}, "no [materials.void]"),
         ({"upper__1__interface": "resin"}, "first layer lies on the crack plane"),
         (

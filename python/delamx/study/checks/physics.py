@@ -11,12 +11,14 @@ from delamx.reading.kinds import Range
 from delamx.reading.mistakes import Mistake
 from delamx.simulation.model import MAX_UNKNOWNS, Model
 from delamx.simulation.resolution import plan_mesh
-from delamx.study.schema import Tables
+from delamx.study.arms import ARMS
+from delamx.study.schema import Tables, entry_key
 from delamx.study.schema.records import RecordTable
 from delamx.study.variables import describe_values
 
 # All corners for 12 variables. Beyond that, the check of each design catches what is missed.
 _MAX_CORNERS = 4096
+_THINNEST = 1e-12
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,13 @@ def _relations(tables: Tables) -> Iterator[Relation]:
         if tables.mesh and tables.mesh.size:
             sizes = (tables.mesh.size, tables.mesh.degree, specimen.length, specimen.precrack)
             yield Relation("mesh.size", sizes, _mesh_fault)
+    for arm in ARMS:
+        layers = getattr(tables, arm)
+        whole = sum(layer.thickness for layer in layers.values())
+        for number, layer in layers.items():
+            yield Relation(
+                f"{entry_key(arm, number)}.thickness", (layer.thickness, whole), _thin_fault
+            )
     for key, table in tables.by_key():
         for rule in table.record.rules if isinstance(table, RecordTable) else ():
             operands = tuple(getattr(table, name) for name in rule.keys)
@@ -109,6 +118,12 @@ def _precrack_fault(precrack: float, length: float) -> str | None:
     if precrack < length:
         return None
     return f"must be shorter than specimen.length, {length:g}."
+
+
+def _thin_fault(thickness: float, arm: float) -> str | None:
+    if thickness > _THINNEST * arm:
+        return None
+    return f"would drown in the round-off of its arm, which is {arm:g} thick. Check the units."
 
 
 def _mesh_fault(size: float, degree: int, length: float, precrack: float) -> str | None:
