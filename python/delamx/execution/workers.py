@@ -33,6 +33,9 @@ def available_cores() -> int:
     with suppress(OSError, ValueError):
         quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
         cores = min(cores, -(-quota // period))
+    # SLURM confines a job to its cores only where the site has set that up.
+    with suppress(KeyError, ValueError):
+        cores = min(cores, max(1, int(os.environ["SLURM_CPUS_ON_NODE"])))
     return cores
 
 
