@@ -3,9 +3,10 @@
 from delamx.optimizer.analysis.surroundings import Profile, RequirementCost, Surroundings
 from delamx.optimizer.analysis.variance import VarianceShares
 from delamx.optimizer.ask_tell import Iterate, Optimizer
-from delamx.optimizer.assessment import Assessment, Estimate, nearby_extremes, perturb, summarize
+from delamx.optimizer.assessment import Assessment, Estimate, summarize
 from delamx.optimizer.compliance import Compliance
 from delamx.optimizer.requirements import Requirement, read_requirements
+from delamx.optimizer.scatter import nearby_extremes, perturb
 
 __all__ = [
     "Assessment",

@@ -5,22 +5,18 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import chdtri, stdtrit
+from scipy.special import stdtrit
 
 from delamx.errors import SolverError, StudyError
+from delamx.notation import span
 from delamx.optimizer import checks
 from delamx.optimizer.checks import Floats
 from delamx.optimizer.compliance import CONFIDENCE, Compliance
 from delamx.optimizer.requirements import Results, read_excesses, read_requirements
 from delamx.optimizer.resampling import FEWEST_IN_TAIL, MISS, Outcomes
 from delamx.optimizer.risk import Risk
-from delamx.optimizer.sampling import truncated_normal
-from delamx.optimizer.space import Space
 
 QUANTILE_LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
-MAX_SAMPLES = 10_000_000
-_OUT_OF_REACH = 1e-4  # the share of the scatter that lands farther from the design
-_STREAM = 2**31  # not one of the optimiser's, so that the same seed still gives fresh samples
 
 
 @dataclass(frozen=True)
@@ -65,6 +61,9 @@ class Assessment:
     @property
     def caveat(self) -> str:
         """What so many samples cannot exclude."""
+        return self.caveat_in("")
+
+    def caveat_in(self, unit: str) -> str:
         missed = (
             f"{self.samples:,} samples cannot exclude a rare jump: they can miss one that strikes "
             f"up to {100 * self.unseen:.2g}% of the time."
@@ -75,8 +74,8 @@ class Assessment:
                 "that share of the jump's height."
             )
         return (
-            f"{missed} The interval allows for values from {self.extremes[0]:.4g} to "
-            f"{self.extremes[1]:.4g}, which the search met near this design, but for no others."
+            f"{missed} The interval allows for values from {span(*self.extremes, unit)}, "
+            "which the search met near this design, but for no others."
         )
 
     def risk(
@@ -152,46 +151,6 @@ class Assessment:
         values[np.delete(np.arange(count), self._failed_rows)] = self._values
         values[list(other._failed_rows)] = np.nan
         return replace(self, _values=tuple(_succeeded(values).tolist()))
-
-
-def perturb(
-    x: ArrayLike,
-    sigma: ArrayLike,
-    bounds: ArrayLike,
-    periodic: ArrayLike | None,
-    samples: int,
-    seed: int | None,
-) -> Floats:
-    """Independent normal perturbations of `x`, at most three sigmas outside the bounds.
-
-    A variable with equal bounds scatters too, unless its sigma is zero. Asking for more samples
-    with the same seed extends the same list.
-    """
-    count = checks.integer("samples", samples, 2, MAX_SAMPLES)
-    if seed is not None:
-        seed = checks.integer("seed", seed, 0)
-    space = Space.scattering_everywhere(bounds, sigma, periodic)
-    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
-    uniform = rng.random((count, space.box.dimension))
-    center = space.read_design("the design", x)
-    return space.unscale_samples(truncated_normal(space.box, center, np.ones_like(center), uniform))
-
-
-def nearby_extremes(
-    x: ArrayLike,
-    sigma: ArrayLike,
-    bounds: ArrayLike,
-    periodic: ArrayLike | None,
-    designs: ArrayLike,
-    values: ArrayLike,
-) -> tuple[float, float] | None:
-    """The least and greatest `values` of those `designs` that the scatter about `x` can reach."""
-    space = Space.scattering_everywhere(bounds, sigma, periodic)
-    points, told = space.read_samples(designs, values)
-    offsets = space.box.offsets(points, space.read_design("the design", x))
-    reach = chdtri(max(space.box.dimension, 1), _OUT_OF_REACH)
-    near = told[np.isfinite(told) & ((offsets**2).sum(axis=1) <= reach)]
-    return (float(near.min()), float(near.max())) if len(near) else None
 
 
 def summarize(

@@ -1,4 +1,7 @@
-"""The loop body of Algorithm 1 of Singh, Pflug, Mergheim and Stingl, with their parameters."""
+"""The loop body of Algorithm 1 of Singh, Pflug, Mergheim and Stingl, with their parameters.
+
+The paper has no requirements. They are kept as in the trend method.
+"""
 
 from dataclasses import dataclass
 

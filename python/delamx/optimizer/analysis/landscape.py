@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
-from delamx.optimizer.chance.reliability import Chance, fit_chances, probabilities
+from delamx.optimizer.chance.reliability import Chance, fit_chances
 from delamx.optimizer.checks import Floats
 from delamx.optimizer.method import Problem, Samples
 from delamx.optimizer.trend import weights as weighting
@@ -16,8 +17,10 @@ from delamx.optimizer.trend.surrogate import Surrogate
 REACH = 2.5  # how far from the design a model serves, in its own sigmas
 _WIDENING, _MOST_LEVELS = 3.0, 5
 _PASSES = 8  # Each refines the penalties, and can find one more jump.
+_POINTS = 256
 _FEWEST_WITNESSES = 5
-_MOST_MISFIT = 0.25  # as a share of the predicted change from the design
+_BESIDE, _FARTHER_OFF = 0.2, 0.5  # distances from a place, as shares of its own from the design
+_ROUGHLY, _CLOSELY = 0.25, 0.05  # misfits, as shares of the predicted change from the design
 
 
 @dataclass(frozen=True)
@@ -37,9 +40,11 @@ class Level:
         good = np.isfinite(self.samples.values)
         samples = Samples(self.samples.offsets[good], self.samples.values[good])
         memory = Memory.from_json({}, len(self.sigma))
-        for _ in range(_PASSES):
+        for done in range(1, _PASSES + 1):
             fit = fit_trend(samples, self.sigma, memory)
             memory = fit.memory
+            if done >= _PASSES // 2 and not len(memory.planes):
+                break
         return fit
 
     @cached_property
@@ -53,6 +58,14 @@ class Level:
             chances, memories = fit_chances(self.samples, self.sigma, memory)
             memory = {name: each.to_json() for name, each in memories.items()}
         return chances
+
+    def probabilities(self, offset: Floats) -> Floats:
+        pairs = zip(self.chances, self._normals, strict=True)
+        return np.array([ndtr(each.indices(offset[None], normals)[0]) for each, normals in pairs])
+
+    @cached_property
+    def _normals(self) -> list[Floats]:
+        return [chance.normals(np.zeros_like(self.sigma), _POINTS) for chance in self.chances]
 
 
 class Landscape:
@@ -73,7 +86,7 @@ class Landscape:
     def probabilities(self, offset: Floats) -> Floats:
         total = np.zeros(len(self.problem.requirements))
         for share, level in self._blend(offset):
-            total += share * np.array(probabilities(level.chances, offset, 512))
+            total += share * level.probabilities(offset)
         return total
 
     def supports(self, offset: Floats, change: float) -> bool:
@@ -84,13 +97,19 @@ class Landscape:
         direction = offset / (length or 1.0)
         along = fit.offsets @ direction
         across = weighting.distances(fit.offsets - np.outer(along, direction))
-        witnesses = (abs(along - length) <= max(1.5, 0.15 * length)) & (
-            across <= max(2, length / 2)
-        )
-        if witnesses.sum() < _FEWEST_WITNESSES:
-            return False
-        misfit = np.mean((fit.residuals / (1 - fit.leverage))[witnesses] ** 2) ** 0.5
-        return length <= REACH or bool(misfit <= 1.5 * self._scatter + _MOST_MISFIT * abs(change))
+        abreast = abs(along - length) <= max(1.5, 0.15 * length)
+        errors = fit.residuals / (1 - fit.leverage)
+
+        def misfit(within: float) -> float:
+            found = errors[abreast & (across <= max(2.0, within * length))]
+            return float(np.mean(found**2) ** 0.5) if len(found) >= _FEWEST_WITNESSES else np.inf
+
+        if length <= REACH:
+            return misfit(_BESIDE) < np.inf
+        # With many variables few samples lie beside a line. Those farther off must fit closely.
+        return misfit(_BESIDE) <= 1.5 * self._scatter + _ROUGHLY * abs(change) or misfit(
+            _FARTHER_OFF
+        ) <= _CLOSELY * abs(change)
 
     @cached_property
     def _scatter(self) -> float:

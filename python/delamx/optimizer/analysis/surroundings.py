@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from delamx.errors import StudyError
+from delamx.notation import number
 from delamx.optimizer import checks
 from delamx.optimizer.analysis.costs import best_without
 from delamx.optimizer.analysis.landscape import Landscape
@@ -21,7 +22,7 @@ from delamx.optimizer.space import Space
 
 _FEWEST_PER_VARIABLE = 3
 _SOBOL_POINTS = 512
-_ACROSS_THE_BOUNDS, _NEAR_THE_DESIGN = 41, np.linspace(-4, 4, 17)
+_ACROSS_THE_BOUNDS, _NEAR_THE_DESIGN = 33, np.linspace(-4, 4, 9)
 _BINDING = 0.25  # sigmas of margin within which a requirement holds the design back
 
 
@@ -55,14 +56,14 @@ class RequirementCost:
 
     @property
     def text(self) -> str:
-        subject = f"Requiring {self.requirement}"
+        subject, cost = f"Requiring {self.requirement}", number(self.cost, digits=3)
         if self.cost > 0 and self.at_least:
             return (
-                f"{subject} costs at least {self.cost:.3g} in the robust objective. The samples "
-                "end before the gain does; a run without the requirement would give the rest."
+                f"{subject} costs at least {cost} in the robust objective. The samples end before "
+                "the gain does; a run without the requirement would give the rest."
             )
         if self.cost > 0:
-            return f"{subject} costs about {self.cost:.3g} in the robust objective."
+            return f"{subject} costs about {cost} in the robust objective."
         if self.binds:
             return f"{subject} holds the design back, but the samples do not show what that costs."
         return f"{subject} costs nothing, as far as the samples show."
@@ -152,11 +153,11 @@ class Surroundings:
     def requirement_costs(self) -> list[RequirementCost]:
         landscape, costs = self._landscape, []
         origin = np.zeros_like(self._center)
-        for number, requirement in enumerate(landscape.problem.requirements):
+        for row, requirement in enumerate(landscape.problem.requirements):
             asked = requirement.probability
-            binds = ndtri(landscape.probabilities(origin)[number]) < ndtri(asked) + _BINDING
-            offset, gain, more = best_without(landscape, self._center, number)
-            if landscape.probabilities(offset)[number] >= asked:  # Then it is not what stops that.
+            binds = ndtri(landscape.probabilities(origin)[row]) < ndtri(asked) + _BINDING
+            offset, gain, more = best_without(landscape, self._center, row)
+            if landscape.probabilities(offset)[row] >= asked:  # Then it is not what stops that.
                 offset, gain, more = origin, 0.0, more and binds
             design = self._space.unscale(self._center + offset)
             cost = abs(self._unit) * gain

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import log_expit, ndtr, ndtri
+from scipy.special import log_expit, ndtri
 
 from delamx.optimizer.chance.odds import Odds, fit_odds
 from delamx.optimizer.checks import Floats
@@ -82,11 +82,6 @@ def fit_chances(
             factors.append(survivals[key])
         chances.append(Chance(tuple(factors)))
     return chances, memories
-
-
-def probabilities(chances: list[Chance], offset: Floats, count: int) -> list[float]:
-    indices = [chance.indices(offset[None], chance.normals(offset, count)) for chance in chances]
-    return [float(ndtr(index[0])) for index in indices]
 
 
 def _index(log_chances: Floats) -> Floats:

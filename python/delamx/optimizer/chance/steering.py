@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from delamx.optimizer.chance.descent import Demands
-from delamx.optimizer.chance.reliability import fit_chances, probabilities
+from delamx.optimizer.chance.reliability import fit_chances
 from delamx.optimizer.checks import Floats
 from delamx.optimizer.method import Position, Problem, Samples
 
@@ -35,7 +35,10 @@ class Steering:
         self.demands = Demands(self._chances, targets, self._points, np.zeros_like(position.sigma))
 
     def probabilities(self, offset: Floats) -> list[float]:
-        return probabilities(self._chances, offset, self._points)
+        return [
+            float(ndtr(chance.indices(offset[None], chance.normals(offset, self._points))[0]))
+            for chance in self._chances
+        ]
 
     def noted(self, moved: Position, offset: Floats) -> Position:
         """The position after a move by `offset`, with what is known of its requirements."""
