@@ -13,6 +13,7 @@ import time
 from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from contenders import CONTENDERS, Evaluator
@@ -46,7 +47,7 @@ def regret(family: str, d: int, contender: str, seed: int) -> float:
     return problem.regret(CONTENDERS[contender](evaluate, seed))
 
 
-def read(path: Path) -> dict[Case, float]:
+def read(path: Path) -> dict[Case, Any]:
     text = path.read_text() if path.exists() else ""
     # A line without its end was cut off by a kill.
     rows = [json.loads(line) for line in text.splitlines() if line.endswith("]")]
