@@ -26,7 +26,7 @@ _SIZES: dict[str, dict[str, float]] = {
         "mN": 1e-3,
         "cN": 1e-2,
         "daN": 10,
-        "kN": 1e3,
+        "kN|kilonewton|kilonewtons": 1e3,
         "MN": 1e6,
         "kgf|kp": 9.80665,
         "gf": 9.80665e-3,

@@ -7,7 +7,7 @@ import numpy as np
 
 from delamx.calibration import resistance
 from delamx.calibration.coordinates import Coordinates
-from delamx.calibration.findings import fit_doubts, solver_doubts
+from delamx.calibration.findings import fit_doubts, loose_values, solver_doubts
 from delamx.calibration.fit import Fit
 from delamx.calibration.machine_files import Choices, Recording, read_recording
 from delamx.calibration.measured import Measured, clean
@@ -106,4 +106,5 @@ def conclude(case: Case, fit: Fit, definition: Definition, names: list[str]) -> 
         toe=measured.toe * [case.loads, 1],
         fitted=fitted * [case.loads, 1],
         resistance={method: curve for method, curve in curves.items() if curve is not None},
+        _loose=loose_values(spread, coordinates),
     )

@@ -21,7 +21,9 @@ _DISPLACEMENT = re.compile(
     r"|cross ?head|elongation|deformation|\w*weg|\w*(ö|oe|o)ffnung|durchbiegung|verschiebung"
     r"|\w*verformung|dehnung|verl(ä|ae)ngerung|l(ä|ae)ngen(ä|ae)nderung|traverse\w*|hub)\b"
 )
-_LOAD = re.compile(r"\b(\w*load|\w*force|loadcell|reaction|\w*kraft|belastung)\b|^(pr\w+f)?last$")
+_LOAD = re.compile(
+    r"\b(\w*load|\w*force|loadcell|reaction|\w*kraft|belastung)\b|^(pr\w+f)?last( [fp])?$"
+)
 _CRACK = re.compile(r"\b(crack|riss|delam)")
 _CRACK_LENGTH = re.compile(
     r"(\w+ )?(crack|riss|delam\w*?) ?"
@@ -34,15 +36,17 @@ _NO_RECORD = re.compile(
 )
 _SYMBOLS = {
     **dict.fromkeys(("s", "u", "d", "w", "v", "x", "δ", "delta"), "displacement"),
-    **dict.fromkeys(("f", "p"), "load"),
+    **dict.fromkeys(("separation", "distance", "auslenkung", "aufweitung"), "displacement"),
+    **dict.fromkeys(("f", "p", "rf"), "load"),
     "a": "crack_length",
 }
+_ANGLE_BRACKETS = str.maketrans("<>", "()")
 _BY_DIMENSION = {"length": "displacement", "force": "load"}
 
 
 def recognise(heading: str, chosen: Mapping[str, str]) -> tuple[str | None, str]:
     """The channel and unit of a heading. `chosen` has the headings that the user has named."""
-    name, unit = ("", alone) if (alone := unit_in(heading)) else split_unit(heading)
+    name, unit = ("", alone) if (alone := unit_in(heading)) else _split(heading)
     for channel, wanted in chosen.items():
         if fold(wanted) in (fold(heading), fold(name)):
             return channel, unit
@@ -53,7 +57,10 @@ def recognise(heading: str, chosen: Mapping[str, str]) -> tuple[str | None, str]
 
 def by_name(heading: str) -> str | None:
     """The channel that the words spell out, which is surer than a symbol or a unit."""
-    words = _words(split_unit(heading)[0])
+    return _named(_words(_split(heading)[0]))
+
+
+def _named(words: str) -> str | None:
     if _CRACK_LENGTH.fullmatch(words):
         return "crack_length"
     # In this order for a "load point displacement".
@@ -61,6 +68,17 @@ def by_name(heading: str) -> str | None:
     if found and _CRACK.search(words) and not re.search("opening|ffnung", words):
         return f"crack_{found}"
     return found or None
+
+
+def _split(heading: str) -> tuple[str, str]:
+    """Also parts "Load <kN>" and "loadKN"."""
+    name, unit = split_unit(heading.translate(_ANGLE_BRACKETS))
+    for size in () if unit or not name.isalpha() else (3, 2, 1):
+        stem, end = name[:-size], name[-size:]
+        channel = _named(stem.casefold()) if stem[1:].islower() and not end.islower() else None
+        if channel and dimension_of(end) == DIMENSIONS[channel]:
+            return stem, end
+    return name, unit
 
 
 def _words(name: str) -> str:

@@ -2,8 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, compress
 from pathlib import Path
+from statistics import fmean, stdev
+
+import numpy as np
+from numpy.typing import NDArray
 
 from delamx.calibration.coordinates import Coordinates
 from delamx.calibration.fit import Fit
@@ -18,6 +22,7 @@ _POORLY_IDENTIFIED, _NOT_IDENTIFIED = 0.2, 0.3
 _OF_THE_BOUNDS_ALONE = 0.7
 _TRADE_OFF_CORRELATION, _TRADE_OFF_ERROR = 0.9, 0.05
 _ON_BOUND = 0.005  # Of the span.
+_SEVERAL = 3
 POOR_FIT = 0.05
 
 
@@ -40,18 +45,14 @@ def fit_doubts(
         )
     errors, names, place = spread.errors, coordinates.names, fit.solution.place
     for i, name in enumerate(names):
-        if errors[i] > min(_NOT_IDENTIFIED, _OF_THE_BOUNDS_ALONE * coordinates.span[i] / 12**0.5):
+        if _unidentified(spread, coordinates)[i]:
             yield Doubt(
                 "not-identified",
                 f"{name} is not identified by the data: other values within its bounds fit about "
                 "as well. Take it from another test, and give it as a number.",
             )
-        elif max(errors[i], spread.leeway[i]) > _POORLY_IDENTIFIED:
-            yield Doubt(
-                "not-identified",
-                f"{name} is poorly identified by the data: a change of {_POORLY_IDENTIFIED:.0%} "
-                "moves the curve by less than the fit's own errors. Do not rest a design on it.",
-            )
+        elif errors[i] > _POORLY_IDENTIFIED:
+            yield _poorly_identified(name)
         for side, bound in (("lower", coordinates.low[i]), ("upper", coordinates.high[i])):
             if abs(place[i] - bound) < _ON_BOUND * coordinates.span[i]:
                 yield Doubt(
@@ -67,6 +68,34 @@ def fit_doubts(
                 f"{names[i]} trades off against {names[j]}: more of one fits about as well with "
                 f"{'more' if correlation > 0 else 'less'} of the other. Measure one of them.",
             )
+
+
+def loose_values(spread: Uncertainty, coordinates: Coordinates) -> list[str]:
+    """Those with a fair standard error, which the model's systematic miss may yet have moved."""
+    doubted = _unidentified(spread, coordinates) | (spread.errors > _POORLY_IDENTIFIED)
+    return list(compress(coordinates.names, (spread.leeway > _POORLY_IDENTIFIED) & ~doubted))
+
+
+def doubt_loose_values(fits: Sequence[SpecimenFit]) -> None:
+    """A loose value is poorly identified, unless several specimens agree on it."""
+    for fit in fits:
+        for name in fit._loose:
+            values = [each.values[name] for each in fits]
+            if len(fits) < _SEVERAL or stdev(values) > _POORLY_IDENTIFIED * abs(fmean(values)):
+                fit.warnings.append(_poorly_identified(name))
+
+
+def _unidentified(spread: Uncertainty, coordinates: Coordinates) -> NDArray[np.bool_]:
+    of_the_bounds = _OF_THE_BOUNDS_ALONE * coordinates.span / 12**0.5
+    return np.asarray(spread.errors > np.minimum(_NOT_IDENTIFIED, of_the_bounds))
+
+
+def _poorly_identified(name: str) -> Doubt:
+    return Doubt(
+        "not-identified",
+        f"{name} is poorly identified by the data: a change of {_POORLY_IDENTIFIED:.0%} moves the "
+        "curve by less than the fit's own errors. Do not rest a design on it.",
+    )
 
 
 def solver_doubts(doubts: Iterable[Doubt]) -> Iterator[Doubt]:

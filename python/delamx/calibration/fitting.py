@@ -1,6 +1,8 @@
 """Fits all the specimens of a calibration, so that they share what their simulations show."""
 
+import math
 from collections.abc import Iterable
+from statistics import median
 
 from delamx.calibration.cases import Case, conclude
 from delamx.calibration.coordinates import Coordinates
@@ -32,7 +34,8 @@ class Fitting:
 
     def run(self, coordinates: Coordinates) -> dict[int, SpecimenFit]:
         study, cases = self._study, self._cases
-        onset = max(study.model(study.middle).displacements) / 2
+        # Only a first guess. Rounded, it stays when files are added, and so does the stored survey.
+        onset = 4.0 ** round(math.log(median(case.measured.onset for case in cases.values()), 4))
         job = survey(Subject(coordinates, study.middle), onset)
         (overview,) = self._simulations.run("Surveying the bounds", [job])
         if not isinstance(overview, LocalModel):

@@ -80,8 +80,8 @@ def clean(displacement: Array, load: Array, notes: list[str]) -> Measured:
         return rows[kept]
 
     rows = np.column_stack([displacement, load])
-    rows = keep(rows, np.isfinite(displacement + load), "that lack a number")
-    rows = keep(rows, ~_spikes(rows[:, 0]) & ~_spikes(rows[:, 1]), "with a lone spike")
+    rows = keep(rows, np.isfinite(displacement + load), "without a number")
+    rows = keep(rows, ~_spikes(rows), "with a lone spike")
     if not np.ptp(rows, axis=0).all():
         raise StudyError(f"the {'load' if np.ptp(rows[:, 0]) else 'displacement'} never changes.")
     rows, sign = _rising(rows, notes)
@@ -91,7 +91,7 @@ def clean(displacement: Array, load: Array, notes: list[str]) -> Measured:
     last = np.argmax(rows[:, 0] >= rows[:, 0].max() - 3 * noise)
     rows = keep(rows, np.arange(len(rows)) <= last, "after the largest displacement")
     furthest = np.maximum.accumulate(rows[:, 0])
-    rows = keep(rows, rows[:, 0] >= furthest - 6 * noise, "that step back or unload")
+    rows = keep(rows, rows[:, 0] >= furthest - 6 * noise, "of unloading or steps back")
     last = np.flatnonzero(rows[:, 1] >= min(_BROKEN * rows[:, 1].max(), rows[:, 1].max()))[-1]
     rows = keep(rows, np.arange(len(rows)) <= last, "after the specimen broke")
 
@@ -102,14 +102,16 @@ def clean(displacement: Array, load: Array, notes: list[str]) -> Measured:
     return Measured(fitted, rows[~past_toe], stiffness, offset, onset, sign)
 
 
-def _spikes(values: Array) -> NDArray[np.bool_]:
+def _spikes(rows: Array) -> NDArray[np.bool_]:
     """A median follows a true drop of the load, but not a glitch of one or two rows."""
-    smooth = median_filter(values, 5, mode="mirror")
-    usual_step = np.quantile(np.abs(np.diff(values)), 0.8)
-    spikes = np.abs(values - smooth) > max(0.2 * np.ptp(smooth), 10 * usual_step)
+    smooth = np.column_stack([median_filter(column, 5, mode="mirror") for column in rows.T])
+    usual_step = np.quantile(np.abs(np.diff(rows, axis=0)), 0.8, axis=0)
+    spikes = np.abs(rows - smooth) > np.maximum(0.2 * np.ptp(smooth, axis=0), 10 * usual_step)
     # A coarse record starts steeply, and its mirror image makes that look like a spike.
-    spikes[:2] &= np.abs(values[:2]) > np.abs(smooth).max()
-    return np.asarray(spikes)
+    spikes[:2] &= np.abs(rows[:2]) > np.abs(smooth).max(axis=0)
+    # A machine may stop as soon as the load has dropped.
+    spikes[-2:, 1] &= np.abs(rows[-2:, 1]) > np.abs(smooth[-2:, 1])
+    return np.asarray(spikes.any(axis=1))
 
 
 def _noise(values: Array) -> float:

@@ -13,7 +13,7 @@ from delamx.calibration.calibrated import calibrated_study
 from delamx.calibration.cases import Case, read_case
 from delamx.calibration.coordinates import Coordinates
 from delamx.calibration.dimensions import read_dimensions
-from delamx.calibration.findings import gathered
+from delamx.calibration.findings import doubt_loose_values, gathered
 from delamx.calibration.fitting import Failures, Fitting, require_some
 from delamx.calibration.machine_files import Choices
 from delamx.calibration.records import CalibrationRecord, SpecimenFit
@@ -138,6 +138,7 @@ def _gather(
         name: std[name] if std[name] > 1e-9 * abs(mean[name]) else fit_error[name] for name in names
     }
     calibrated, limited = calibrated_study(definition, mean, sigma)
+    doubt_loose_values(fits)
     doubts = [*gathered(specimens), *limited]
     return CalibrationRecord(
         specimens, mean, std, fit_error, doubts, simulations, folder, calibrated

@@ -32,6 +32,7 @@ class SpecimenFit:
     fitted: Array | None = field(default=None, repr=False)
     resistance: dict[str, Array] = field(default_factory=dict, repr=False)
     """Crack length and toughness, by "compliance" and by "modified beam theory"."""
+    _loose: list[str] = field(default_factory=list, repr=False)
 
     def summary(self) -> dict[str, Any]:
         keys = ("file", "values", "stderr", "rms", "offset", "error", "notes", "warnings")
@@ -55,7 +56,7 @@ class CalibrationRecord:
 
     @property
     def scatter(self) -> dict[str, float]:
-        """What is left of `std` without the `fit_error`: how much the specimens truly differ."""
+        """What is left of `std` without the `fit_error`: how much the specimens differ."""
         return {
             name: float(np.sqrt(np.maximum(std**2 - self.fit_error[name] ** 2, 0)))
             for name, std in self.std.items()

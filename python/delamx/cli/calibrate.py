@@ -79,16 +79,16 @@ def _pairs(flag: str, given: list[str] | None, example: str) -> dict[str, str]:
 
 
 def _table(result: "CalibrationRecord") -> Rows:
-    from delamx.notation import number, percent, titled, with_error
+    from delamx.notation import number, titled, with_error
 
     names = list(result.mean)
     rows = [("File", *(titled(name, result._calibrated.unit_of(name)) for name in names), "Misfit")]
     for each in result.specimens:
         values = [with_error(value, each.stderr[name]) for name, value in each.values.items()]
-        misfit = "not fitted" if each.rms is None else percent(each.rms)
+        misfit = "not fitted" if each.rms is None else f"{each.rms:.1%}"
         rows.append((each.file, *(values or ["-"] * len(names)), misfit))
     if sum(not each.error for each in result.specimens) > 1:
         rows.append(("Mean", *map(number, result.mean.values()), ""))
-        for title, spread in (("Standard deviation", result.std), ("True scatter", result.scatter)):
+        for title, spread in (("Standard deviation", result.std), ("Net scatter", result.scatter)):
             rows.append((title, *(number(each, digits=2) for each in spread.values()), ""))
     return rows

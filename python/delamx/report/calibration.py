@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from delamx.calibration.exports import study_text
 from delamx.calibration.findings import POOR_FIT
 from delamx.calibration.records import CalibrationRecord, SpecimenFit
-from delamx.notation import number, percent, titled, with_error
+from delamx.notation import number, titled, with_error
 from delamx.reading.entries import Array
 from delamx.report import blocks
 from delamx.report.blocks import Cell, Code, Gallery, Headline, Notice, Section, Table
@@ -18,6 +18,7 @@ from delamx.report.style import BLUE, GREY, INK, ORANGE, as_graph, axes_or_new
 from delamx.report.tiles import picture, pictures
 
 _MAX_DRAWN_ROWS = 1_500
+_COLOURS = 10
 _METHODS = {
     "compliance": (
         "From compliance: the crack length is that of an elastic specimen as compliant as the "
@@ -38,9 +39,11 @@ def plot_fits(record: CalibrationRecord, ax: Axes | None = None) -> Axes:
 
 def plot_resistance(record: CalibrationRecord, method: str, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax)
-    for fit in _fitted(record):
+    fits = _fitted(record)
+    for index, fit in enumerate(fits):
         if method in fit.resistance:
-            ax.plot(*fit.resistance[method].T, ".-", lw=0.6, markersize=3)
+            label = Path(fit.file).stem * (len(fits) <= _COLOURS)
+            ax.plot(*fit.resistance[method].T, f"C{index}.-", lw=0.6, markersize=3, label=label)
     ax.axhline(0, color=GREY, lw=0.8)
     x, y = _axis(record, "crack length", "length"), _axis(record, "resistance", "toughness")
     return as_graph(ax, x, y)
@@ -49,8 +52,7 @@ def plot_resistance(record: CalibrationRecord, method: str, ax: Axes | None = No
 def calibration_html(record: CalibrationRecord) -> str:
     fits = _fitted(record)
     each = [
-        (f"{_name(fit)}: missed by {percent(fit.rms or 0)}", partial(_plot_fit, record, fit))
-        for fit in fits
+        (f"{_name(fit)}: missed by {fit.rms:.1%}", partial(_plot_fit, record, fit)) for fit in fits
     ]
     resistance = [
         picture(caption, partial(plot_resistance, record, method))
@@ -117,7 +119,7 @@ def _statistics(record: CalibrationRecord) -> Table:
         (_titled(record, name), number(mean), *(number(each[name], digits=2) for each in spreads))
         for name, mean in record.mean.items()
     ]
-    return Table(("Variable", "Mean", "Standard deviation", "Error of a fit", "True scatter"), rows)
+    return Table(("Variable", "Mean", "Standard deviation", "Error of a fit", "Net scatter"), rows)
 
 
 def _values(record: CalibrationRecord) -> Table:
@@ -125,7 +127,7 @@ def _values(record: CalibrationRecord) -> Table:
         [
             _name(fit),
             *(with_error(value, fit.stderr[name]) for name, value in fit.values.items()),
-            Cell(percent(fit.rms or 0), "warning" if (fit.rms or 0) > POOR_FIT else ""),
+            Cell(f"{fit.rms:.1%}", "warning" if (fit.rms or 0) > POOR_FIT else ""),
         ]
         for fit in _fitted(record)
     ]
