@@ -15,9 +15,9 @@ import delamx
 CENTERS = [(0.8, 0), (0.4, 0.4), (0.4, -0.4), (1.6, 0), (1.2, 0.4), (1.2, -0.4)]
 
 
-def long_beam(inclusions, displacement=0.1):
+def long_beam(inclusions, displacement=0.1, seed=3):
     """The paper's pattern repeated, with as much plain beam behind it as in the paper."""
-    design = random_designs(1, seed=3)[0]
+    design = random_designs(1, seed)[0]
     tables = [
         {
             "center": [x + 1.6 * repeat, y],

@@ -1,4 +1,5 @@
-// Each stage of one evaluation of the paper's beam, with twelve inclusions at unrelated angles.
+// Each stage of one evaluation of the paper's beam, with twelve inclusions at unrelated angles,
+// and whole evaluations of three laminates.
 #include <benchmark/benchmark.h>
 
 #include <cstdlib>
@@ -67,11 +68,11 @@ void assembly_and_condensation(benchmark::State& state) {
 void linear_solve(benchmark::State& state) {
   const Discretization problem(model);
   const Interface interface = problem.make_interface();
-  Proof proof(problem, interface);
-  Preconditioner preconditioner(problem, proof.at_rest());
+  RestingSpecimen specimen(problem, interface);
+  Preconditioner preconditioner(problem, specimen.response());
   BulkState step(problem.spring_count());
   const Vector gradient(2 * problem.spring_count(), 1e-3);
-  for (auto _ : state) preconditioner.descend(gradient, step);
+  for (auto _ : state) preconditioner.descend(gradient, step.springs(), step);
 }
 
 void bulk_factorisation(benchmark::State& state) {
@@ -88,16 +89,18 @@ void bulk_solve(benchmark::State& state) {
   state.SetItemsProcessed(state.iterations() * block_size);
 }
 
-void whole_evaluation(benchmark::State& state) {
+void whole_evaluation(benchmark::State& state, const Model& solved) {
   long late = 0;
   Effort effort;
   for (auto _ : state) {
     long first = -1;
-    const auto count = [&] {
+    HistoryOptions options;
+    options.between_steps = false;
+    options.checkpoint = [&] {
       if (first < 0) first = allocations;
       late = allocations - first;
     };
-    effort = solve_load_history(Discretization(model), false, count).effort;
+    effort = solve_load_history(Discretization(solved), options).effort;
   }
   state.counters["iterations"] = effort.iterations;
   state.counters["updates"] = effort.factorizations;
@@ -119,15 +122,16 @@ void factorisation(benchmark::State& state) {
                              benchmark::Counter::kIsIterationInvariantRate};
 }
 
-void cohesive_kernel(benchmark::State& state) {
+template <class Law>
+void cohesive_kernel(benchmark::State& state, const Law& law) {
   const Kernels& build = *supported_kernels()[state.range(0)];
   const int springs = 512;
-  const double law[] = {2.718e-5, 1.166e-5, 1e-4, 1e-4, 0};
   Vector lengths(springs, 0.05), opening(2 * springs), force(2 * springs);
   for (int i = 0; i < 2 * springs; ++i) opening[i] = 1e-5 * (i % 47 - 5);
-  for (auto _ : state)
-    DoNotOptimize(
-        build.xu_needleman_forces(law, springs, lengths.data(), opening.data(), force.data()));
+  const std::vector<typename Law::History> history(springs);
+  const SpringArrays arrays{springs, lengths.data(), opening.data(), history.data()};
+  const LawKernels& kernels = (*build.laws)[CohesiveLaw(law).index()];
+  for (auto _ : state) DoNotOptimize(kernels.forces(&law, arrays, force.data()));
   state.SetLabel(build.name);
   state.SetItemsProcessed(state.iterations() * springs);
 }
@@ -141,9 +145,17 @@ BENCHMARK(assembly_and_condensation)->Unit(benchmark::kMillisecond);
 BENCHMARK(linear_solve)->Unit(benchmark::kMillisecond);
 BENCHMARK(bulk_factorisation)->Unit(benchmark::kMillisecond);
 BENCHMARK(bulk_solve)->Unit(benchmark::kMillisecond);
-BENCHMARK(whole_evaluation)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(whole_evaluation, inclusions, model)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(whole_evaluation, bridged, bridged_coupon())->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(whole_evaluation, layup, layup_coupon())->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(whole_evaluation, two_cracks, coupon_with_two_cracks())
+    ->Unit(benchmark::kMillisecond);
 BENCHMARK(factorisation)->DenseRange(0, last_build)->Unit(benchmark::kMillisecond);
-BENCHMARK(cohesive_kernel)->DenseRange(0, last_build)->Unit(benchmark::kMicrosecond);
+BENCHMARK_CAPTURE(cohesive_kernel, healing, paper_law)->DenseRange(0, last_build);
+BENCHMARK_CAPTURE(cohesive_kernel, irreversible, IrreversibleXuNeedleman{paper_law})
+    ->DenseRange(0, last_build);
+BENCHMARK_CAPTURE(cohesive_kernel, bilinear, resin())->DenseRange(0, last_build);
+BENCHMARK_CAPTURE(cohesive_kernel, bridged, resin(0.6, 0.8))->DenseRange(0, last_build);
 
 }  // namespace
 }  // namespace delamx

@@ -2,20 +2,19 @@
 // linkage and no library header is included, so the linker cannot hand wide code to a narrow
 // processor.
 #include "kernels/blocks.hpp"
-#include "kernels/cohesive.hpp"
 #include "kernels/factorization.hpp"
+#include "kernels/moves.hpp"
 #include "kernels/products.hpp"
 #include "kernels/table.hpp"
 
-#define DELAMX_TABLE_(isa) kernels_##isa
-#define DELAMX_TABLE(isa) DELAMX_TABLE_(isa)
 #define DELAMX_NAME_(isa) #isa
 #define DELAMX_NAME(isa) DELAMX_NAME_(isa)
 
 namespace delamx {
 
-extern const Kernels DELAMX_TABLE(DELAMX_ISA);
-const Kernels DELAMX_TABLE(DELAMX_ISA){
+extern const LawKernels* const DELAMX_FOR_ISA(law_kernels_);
+extern const Kernels DELAMX_FOR_ISA(kernels_);
+const Kernels DELAMX_FOR_ISA(kernels_){
     DELAMX_NAME(DELAMX_ISA),
     factor,
     subtract_gram,
@@ -28,8 +27,7 @@ const Kernels DELAMX_TABLE(DELAMX_ISA){
     forward_block,
     backward_block,
     add_block_product,
-    xu_needleman_forces,
-    xu_needleman_tangents,
+    &DELAMX_FOR_ISA(law_kernels_),
     largest_move,
 };
 

@@ -5,11 +5,28 @@
 // `row_padding` finite spare entries after its last row; they also scribble above the diagonal.
 #pragma once
 
+// Appends the name of the instruction set that is being compiled.
+#define DELAMX_JOIN_(a, b) a##b
+#define DELAMX_JOIN(a, b) DELAMX_JOIN_(a, b)
+#define DELAMX_FOR_ISA(prefix) DELAMX_JOIN(prefix, DELAMX_ISA)
+
 namespace delamx {
 
 constexpr int row_padding = 7;
 // A block holds this many vectors, interleaved: the same entry of each, then the next.
 constexpr int block_size = 8;
+
+struct SpringArrays {
+  int count;
+  const double *length, *opening;
+  const void* history;
+};
+
+// Both include the springs' lengths. `forces` returns the energy.
+struct LawKernels {
+  double (*forces)(const void* law, const SpringArrays& springs, double* force);
+  void (*tangents)(const void* law, const SpringArrays& springs, double* tangent);
+};
 
 struct Kernels {
   const char* name;
@@ -40,11 +57,8 @@ struct Kernels {
   void (*add_block_product)(const double* a, int output_step, int input_step, int outputs,
                             int inputs, double factor, const double* x, double* y);
 
-  // `law` holds XuNeedleman's parameters in order. Returns the energy.
-  double (*xu_needleman_forces)(const double* law, int springs, const double* length,
-                                const double* opening, double* force);
-  void (*xu_needleman_tangents)(const double* law, int springs, const double* length,
-                                const double* opening, double* tangent);
+  // In the order of the variant CohesiveLaw.
+  const LawKernels* const* laws;
   // The largest move of a spring, relative to what it is allowed: one critical opening, or half
   // its present opening once that is more.
   double (*largest_move)(int springs, const double* inverse_critical, const double* opening,

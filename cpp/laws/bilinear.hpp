@@ -41,33 +41,31 @@ class Bilinear {
             p.at("bridging_work"),  p.at("bridging_strength")};
   }
 
-  struct History {
-    double progress = 0;  // the largest opening so far, as a share of the final one
-    double mix = 0;       // frozen: 0 for the mode I toughness, 1 for that of mode II
-    double spent = 0;     // dissipated energy per area, without the fibres
-    double widest = 0;    // the largest normal opening so far
+  template <class V>
+  struct Memory {
+    V progress = 0;  // the largest opening so far, as a share of the final one
+    V mix = 0;       // frozen: 0 for the mode I toughness, 1 for that of mode II
+    V spent = 0;     // dissipated energy per area, without the fibres
+    V widest = 0;    // the largest normal opening so far
   };
+  using History = Memory<double>;
 
-  template <class T>
-  T potential(const T& n, const T& s, const History& past) const {
-    if (bridging_.work == 0) return tip_potential(n, s, past);
-    return tip_potential(n, s, past) + bridging_.potential(n, past.widest);
-  }
-
-  template <class T>
-  T tip_potential(const T& n, const T& s, const History& past) const {
+  template <class T, class V>
+  T potential(const T& n, const T& s, const Memory<V>& past) const {
     using std::sqrt;
-    const double work = toughness(past.mix), reached = std::max(past.progress, onset_);
-    const T direct = 0.5 * normal_stiffness_ * n * n;
-    T pressure = 0, intact = 0.5 * shear_stiffness_ * s * s;
-    (n > 0 ? intact : pressure) += direct;
-    if (reached >= 1) return pressure + past.spent;
-    if (intact <= reached * reached * work / onset_)
-      return pressure + past.spent + onset_ * (1 - reached) / (reached * (1 - onset_)) * intact;
-    const double offset = past.spent - work * damage(reached);
-    if (intact >= work / onset_) return pressure + (offset + work);
-    const T left = 1 - sqrt(intact * (onset_ / work));
-    return pressure + offset + work * (1 - left * left / (1 - onset_));
+    const V work = toughness(past.mix), reached = larger(past.progress, V(onset_));
+    const V direct = 0.5 * normal_stiffness_, opened = choose(V(0) < plain(n), direct, V(0));
+    const T square = n * n;
+    const T intact = opened * square + V(0.5 * shear_stiffness_) * s * s;
+    // The squared opening, and what is left of it, as shares of the final one.
+    const T stretched = V(onset_ / work) * intact;
+    const T left = where<T>(plain(stretched) < V(1), V(1) - sqrt(stretched), T(V(0)));
+    const V secant = onset_ / (1 - onset_) * (1 - reached) / reached;
+    const T taken = where<T>(plain(stretched) <= reached * reached, secant * intact,
+                             work * (V(1 - damage(reached)) - V(1 / (1 - onset_)) * left * left));
+    const T tip = past.spent + V(direct - opened) * square + taken;
+    if (bridging_.work == 0) return tip;
+    return tip + bridging_.potential(n, past.widest);
   }
 
   History commit(double n, double s, const History& past) const {
@@ -95,13 +93,16 @@ class Bilinear {
     return sliding > 0 ? sliding / (sliding + opening_energy(d)) : 0;
   }
   // Moves the frozen mixes along a curve by the share `relaxation` of the way to those of these
-  // openings, if `apply`. `history` runs along the curve like `springs`, which index `opening`.
-  // Returns the largest relative change of a toughness.
-  double adapt(const std::vector<int>& springs, bool closed, const double* opening,
+  // openings, if `apply`. `springs` index `opening` and `history`; those beyond the openings are
+  // at rest. Returns the largest relative change of a toughness.
+  double adapt(const std::vector<int>& springs, bool closed, const std::vector<double>& opening,
                double relaxation, bool apply, History* history) const;
   double onset() const { return onset_; }
   double mix(double shear_share) const { return std::pow(shear_share, exponent_); }
-  double toughness(double mix) const { return normal_work_ + (shear_work_ - normal_work_) * mix; }
+  template <class V>
+  V toughness(const V& mix) const {
+    return normal_work_ + (shear_work_ - normal_work_) * mix;
+  }
 
   double dissipated(double, double, const History& past) const {
     return past.spent + bridging_.dissipated(past.widest);
@@ -114,6 +115,11 @@ class Bilinear {
                                          : unlimited;
     return {0.5 * std::sqrt(2 * normal_work_ / (onset_ * normal_stiffness_)),
             0.5 * std::sqrt(2 * shear_work_ / (onset_ * shear_stiffness_))};
+  }
+  double linear_until(double) const {
+    const double tip = onset_ * toughness();
+    if (bridging_.work == 0) return tip;
+    return std::min(tip, 0.5 * normal_stiffness_ * bridging_.onset * bridging_.onset);
   }
   double toughness() const { return std::min(normal_work_, shear_work_); }
   double contact_stiffness() const { return normal_stiffness_; }
@@ -131,7 +137,10 @@ class Bilinear {
   }
   double sliding_energy(const Openings& d) const { return shear_stiffness_ * d.shear * d.shear; }
 
-  double damage(double progress) const { return std::max(0.0, (progress - onset_) / (1 - onset_)); }
+  template <class V>
+  V damage(const V& progress) const {
+    return larger((progress - onset_) * (1 / (1 - onset_)), V(0));
+  }
 
   double normal_work_, shear_work_, exponent_;
   double onset_;  // the opening at the peak traction, as a share of the final one

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "laws/numbers.hpp"
+
 namespace delamx {
 
 struct Bridging {
@@ -17,19 +19,21 @@ struct Bridging {
     onset = std::min(steep_until, 0.5 * end);
   }
 
-  // `widest` is the largest opening so far.
-  template <class T>
-  T potential(const T& n, double widest) const {
-    const double reached = std::max(widest, onset);
-    if (reached >= end || n >= end) return T(work);
-    if (n <= 0) return T(dissipated(widest));
+  // `widest` is the largest opening so far. Under pressure the fibres are as stiff as when new, so
+  // that an intact interface is linear.
+  template <class T, class V>
+  T potential(const T& n, const V& widest) const {
     const double slope = 2 * work / (end * (end - onset));
-    if (n <= reached) return dissipated(widest) + 0.5 * slope * (end - reached) / reached * n * n;
-    return work - 0.5 * slope * (end - n) * (end - n);
+    const V reached = choose(V(0) < plain(n), larger(widest, V(onset)), V(onset));
+    const V secant = slope * larger(end - reached, V(0)) / reached;
+    const T left = where<T>(plain(n) < V(end), V(end) - n, T(V(0)));
+    return where<T>(plain(n) <= reached, dissipated(widest) + V(0.5 * secant) * n * n,
+                    V(work) - V(0.5 * slope) * left * left);
   }
 
-  double dissipated(double widest) const {
-    return widest >= end ? work : work * std::max(0.0, widest - onset) / (end - onset);
+  template <class V>
+  V dissipated(const V& widest) const {
+    return choose(widest < V(end), larger(widest - onset, V(0)) * (work / (end - onset)), V(work));
   }
 };
 

@@ -12,15 +12,15 @@ struct Contact : Memoryless {
   static constexpr int points_per_cell = 2;
   static Contact from(const Parameters& p) { return {{}, p.at("stiffness")}; }
 
-  template <class T>
-  T potential(const T& n, const T&, const History&) const {
-    if (n > 0) return T(0);
-    return 0.5 * stiffness * n * n;
+  template <class T, class V>
+  T potential(const T& n, const T&, const Memory<V>&) const {
+    return choose(V(0) < plain(n), V(0), V(0.5 * stiffness)) * n * n;
   }
 
   double dissipated(double, double, const History&) const { return 0; }
   double damage(double, double, const History&) const { return 1; }
   Openings critical(const History&) const { return unlimited; }
+  double linear_until(double) const { return 0; }
   double toughness() const { return std::numeric_limits<double>::infinity(); }
   double contact_stiffness() const { return stiffness; }
   bool operator==(const Contact& other) const { return stiffness == other.stiffness; }

@@ -1,30 +1,43 @@
-// Tractions and tangents from a law's potential, by Sacado.
+// Tractions and tangents from a law's potential, by Sacado, for numbers or vectors V.
 #pragma once
 
-#include <Sacado_No_Kokkos.hpp>
+#include <Sacado_ConfigDefs.h>
+// These parts of Trilinos run code when the module loads, which the kernels' units must not: they
+// are compiled for instructions that the processor may lack.
+#undef HAVE_MPI
+#undef HAVE_SACADO_KOKKOS
+#undef HAVE_SACADO_KOKKOSCORE
+#undef HAVE_SACADO_KOKKOSCONTAINERS
+#undef HAVE_SACADO_TEUCHOS
+#undef HAVE_SACADO_TEUCHOSCORE
+#undef HAVE_SACADO_TEUCHOSCOMM
+#undef HAVE_SACADO_TEUCHOSKOKKOSCOMM
+#undef HAVE_SACADO_TEUCHOSNUMERICS
 
-#include "laws/tangent.hpp"
+#include <Sacado_Fad_SFad.hpp>
 
 namespace delamx {
 
 // Returns the potential.
-template <class Law>
-double traction(const Law& law, const double* opening, const typename Law::History& history,
-                double* result) {
-  using First = Sacado::Fad::SFad<double, 2>;
-  const First value = law.potential(First(2, 0, opening[0]), First(2, 1, opening[1]), history);
-  result[0] = value.dx(0);
-  result[1] = value.dx(1);
+template <class Law, class V, class Memory>
+V traction(const Law& law, const V* opening, const Memory& past, V* result) {
+  using First = Sacado::Fad::SFad<V, 2>;
+  const First value = law.potential(First(2, 0, opening[0]), First(2, 1, opening[1]), past);
+  result[0] = value.fastAccessDx(0);
+  result[1] = value.fastAccessDx(1);
   return value.val();
 }
 
-template <class Law>
-Tangent tangent(const Law& law, const double* opening, const typename Law::History& history) {
-  using First = Sacado::Fad::SFad<double, 2>;
+// In the order of a Tangent.
+template <class Law, class V, class Memory>
+void tangent(const Law& law, const V* opening, const Memory& past, V* result) {
+  using First = Sacado::Fad::SFad<V, 2>;
   using Second = Sacado::Fad::SFad<First, 2>;
   const Second value = law.potential(Second(2, 0, First(2, 0, opening[0])),
-                                     Second(2, 1, First(2, 1, opening[1])), history);
-  return {value.dx(0).dx(0), value.dx(0).dx(1), value.dx(1).dx(1)};
+                                     Second(2, 1, First(2, 1, opening[1])), past);
+  result[0] = value.fastAccessDx(0).fastAccessDx(0);
+  result[1] = value.fastAccessDx(0).fastAccessDx(1);
+  result[2] = value.fastAccessDx(1).fastAccessDx(1);
 }
 
 }  // namespace delamx

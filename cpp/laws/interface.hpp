@@ -1,7 +1,8 @@
 // All the cohesive springs of a model, with their histories.
 //
 // Openings and forces hold two numbers per spring: normal, then shear. Energies, forces and
-// stiffnesses include the spring's length, and are per unit width.
+// stiffnesses include the spring's length, and are per unit width. The openings may be those of the
+// first springs alone, and the others are then left out.
 #pragma once
 
 #include <functional>
@@ -10,6 +11,7 @@
 
 #include "laws/cohesive_law.hpp"
 #include "laws/tangent.hpp"
+#include "linalg/range.hpp"
 
 namespace delamx {
 
@@ -34,11 +36,20 @@ class Interface {
   double smallest_toughness() const { return smallest_toughness_; }
   double smallest_critical_opening() const { return smallest_critical_opening_; }
 
+  // The energy up to which each spring is linear, to within this share of its critical opening.
+  Vector linear_until(double tolerance) const;
+
   // Returns the energy.
-  double forces(const Vector& opening, Vector& force) const;
-  void tangents(const Vector& opening, std::vector<Tangent>& tangent) const;
+  double forces(const Vector& opening, Range springs, Vector& force) const;
+  double forces(const Vector& opening, Vector& force) const {
+    return forces(opening, listed(opening), force);
+  }
+  void tangents(const Vector& opening, Range springs, std::vector<Tangent>& tangent) const;
+  void tangents(const Vector& opening, std::vector<Tangent>& tangent) const {
+    tangents(opening, listed(opening), tangent);
+  }
   // The multiple of `step` that moves no loaded spring further than its critical opening.
-  double reach(const Vector& opening, const Vector& step) const;
+  double reach(const Vector& opening, const Vector& step, Range springs) const;
 
   // Moves what the laws keep frozen, such as a mode mix, by the share `relaxation` of the way to
   // that of these openings. Does nothing, and returns false, unless a toughness then changes by
@@ -53,7 +64,8 @@ class Interface {
   void damage(const Vector& opening, Vector& damage) const;
 
  private:
-  void update_critical_openings();
+  static Range listed(const Vector& opening) { return {0, static_cast<int>(opening.size() / 2)}; }
+  void update_critical_openings(Range springs);
 
   Vector lengths_, inverse_critical_;
   std::vector<std::unique_ptr<SpringGroup>> groups_;

@@ -2,24 +2,29 @@
 //
 //   name, from(Parameters)                how Python asks for it
 //   points_per_cell                       Gauss points that a flat interface needs
-//   struct History                        what one point of the interface remembers
-//   T potential(T n, T s, History)        energy per area; Sacado gives its derivatives
+//   struct Memory<V>                      what one point remembers; History is Memory<double>
+//   T potential(T n, T s, Memory<V>)      energy per area; Sacado gives its derivatives
 //   History commit(n, s, History)         the history once these openings are in equilibrium
 //   double dissipated(n, s, History)      energy per area that unloading would not give back
 //   double damage(n, s, History)          0 intact, 1 broken
 //   Openings critical(History)            how far a loaded point may move in one iteration
+//   double linear_until(tolerance)        the energy per area that it stores as a linear spring
 //   double toughness()                    the smaller work of separation
 //   double contact_stiffness()            of faces that are pressed together
 //   operator==
 //
 // A law whose points depend on their neighbours also has `adapt`, as bilinear.hpp shows.
 //
-// The potential's Hessian at rest, under the default History, is positive semi-definite.
+// The potential runs on whole vectors of points, so it chooses with `where` and not with `if`. V is
+// a number or a vector, T is V with derivatives, and a constant that meets a T is written V(c).
+// Its Hessian at rest, under the default History, is positive semi-definite.
 #pragma once
 
 #include <limits>
 #include <map>
 #include <string>
+
+#include "laws/numbers.hpp"
 
 namespace delamx {
 
@@ -34,7 +39,9 @@ constexpr Openings unlimited{std::numeric_limits<double>::infinity(),
 
 // The defaults of a law that remembers nothing.
 struct Memoryless {
-  struct History {};
+  template <class V>
+  struct Memory {};
+  using History = Memory<double>;
   History commit(double, double, const History&) const { return {}; }
 };
 

@@ -15,16 +15,18 @@ constexpr double point_weight = 1e-4;
 
 class CurveView {
  public:
-  CurveView(const Bilinear& law, const std::vector<int>& springs, const double* opening,
-            double relaxation, bool apply, Bilinear::History* history)
+  CurveView(const Bilinear& law, const std::vector<int>& springs, int size,
+            const std::vector<double>& opening, double relaxation, bool apply,
+            Bilinear::History* history)
       : law_(law),
         springs_(springs),
+        size_(size),
         opening_(opening),
         relaxation_(relaxation),
         apply_(apply),
         history_(history) {}
 
-  int size() const { return static_cast<int>(springs_.size()); }
+  int size() const { return size_; }
   bool in_zone(int i) const { return law_.in_process_zone(opening(i), history(i)); }
 
   // Sets the mix of springs [begin, end), from the rise between `first` and `last`.
@@ -65,9 +67,10 @@ class CurveView {
 
  private:
   int wrap(int i) const { return i < 0 ? i + size() : i >= size() ? i - size() : i; }
-  Bilinear::History& history(int i) const { return history_[wrap(i)]; }
+  Bilinear::History& history(int i) const { return history_[springs_[wrap(i)]]; }
   Openings opening(int i) const {
-    return {opening_[2 * springs_[wrap(i)]], opening_[2 * springs_[wrap(i)] + 1]};
+    const std::size_t at = 2 * springs_[wrap(i)];
+    return at < opening_.size() ? Openings{opening_[at], opening_[at + 1]} : Openings{};
   }
   double progress(int i) const { return law_.progress(opening(i), history(i)); }
 
@@ -93,7 +96,8 @@ class CurveView {
 
   const Bilinear& law_;
   const std::vector<int>& springs_;
-  const double* opening_;
+  int size_;
+  const std::vector<double>& opening_;
   double relaxation_;
   bool apply_;
   Bilinear::History* history_;
@@ -101,10 +105,15 @@ class CurveView {
 
 }  // namespace
 
-double Bilinear::adapt(const std::vector<int>& springs, bool closed, const double* opening,
-                       double relaxation, bool apply, History* history) const {
-  CurveView curve(*this, springs, opening, relaxation, apply, history);
-  const int size = curve.size();
+double Bilinear::adapt(const std::vector<int>& springs, bool closed,
+                       const std::vector<double>& opening, double relaxation, bool apply,
+                       History* history) const {
+  const auto is_listed = [&](int spring) { return 2 * spring < static_cast<int>(opening.size()); };
+  if (closed && std::none_of(springs.begin(), springs.end(), is_listed)) return 0;
+  const auto last =
+      closed ? springs.end() : std::partition_point(springs.begin(), springs.end(), is_listed);
+  const int size = static_cast<int>(last - springs.begin());
+  CurveView curve(*this, springs, size, opening, relaxation, apply, history);
   int start = 0;
   if (closed) {
     while (start < size && curve.in_zone(start)) ++start;

@@ -23,23 +23,25 @@ struct XuNeedleman : Memoryless {
             p.at("coupling")};
   }
 
-  template <class T>
-  T potential(const T& n, const T& s, const History& = {}) const {
+  template <class T, class V>
+  T potential(const T& n, const T& s, const Memory<V>&) const {
     using std::exp;
     const double q = shear_work / normal_work, r = coupling;
-    const T x = n / normal_opening, y = s / shear_opening;
-    return normal_work * (1 + exp(-x) * ((1 - r + x) * ((1 - q) / (r - 1)) -
-                                         (q + (r - q) / (r - 1) * x) * exp(-y * y)));
+    const double pure = normal_work * (1 - q) / (r - 1), mixed = normal_work * (r - q) / (r - 1);
+    const T x = V(1 / normal_opening) * n, y = V(1 / shear_opening) * s;
+    const T decay = exp(-x), slip = exp(-y * y);
+    return V(normal_work) +
+           decay * (V(pure) * (V(1 - r) + x) - (V(shear_work) + V(mixed) * x) * slip);
   }
 
   // What the point would keep if it unloaded along its secant and did not heal.
-  double dissipated(double n, double s, const History&) const {
+  double dissipated(double n, double s, const History& past) const {
     const double q = shear_work / normal_work, r = coupling, m = (r - q) / (r - 1);
     const double x = std::max(n, 0.0) / normal_opening, y = s / shear_opening;
     const double decay = std::exp(-x), slip = std::exp(-y * y);
     const double normal = decay * ((r - x) * (1 - q) / (r - 1) + (q - m + m * x) * slip);
     const double shear = 2 * y * decay * (q + m * x) * slip;
-    return potential(std::max(n, 0.0), s) - 0.5 * normal_work * (normal * x + shear * y);
+    return potential(std::max(n, 0.0), s, past) - 0.5 * normal_work * (normal * x + shear * y);
   }
 
   double damage(double n, double s, const History& history) const {
@@ -48,6 +50,8 @@ struct XuNeedleman : Memoryless {
   }
 
   Openings critical(const History& = {}) const { return {normal_opening, shear_opening}; }
+  // At x critical openings, taking it for linear puts the opening out by x^2 of them.
+  double linear_until(double tolerance) const { return 0.05 * tolerance * toughness(); }
   double toughness() const { return std::min(normal_work, shear_work); }
   double contact_stiffness() const { return normal_work / (normal_opening * normal_opening); }
 

@@ -4,7 +4,7 @@
 
 #include "solver/cell_elements.hpp"
 #include "solver/dissection.hpp"
-#include "solver/proof.hpp"
+#include "solver/resting_specimen.hpp"
 
 namespace delamx {
 

@@ -13,13 +13,17 @@
 
 #include "discretization/assembly.hpp"
 #include "linalg/elimination_tree.hpp"
+#include "linalg/range.hpp"
+#include "linalg/shared_matrix.hpp"
 
 namespace delamx {
 
 struct Slab {
   int first_spring, spring_count;
   std::vector<int> faces;  // the unknowns shared with other slabs; the drive is number 0
-  Matrix matrix;           // two rows per spring, then those of `faces`
+  SharedMatrix matrix;     // two rows per spring, then those of `faces`
+
+  Range springs() const { return {first_spring, first_spring + spring_count}; }
 };
 
 struct CondensedBulk {

@@ -30,32 +30,31 @@ double interpolate(const Trial& low, const Trial& high) {
 }  // namespace
 
 Descent::Descent(const Interface& interface)
-    : state(interface.size()),
-      interface_(interface),
-      gradient_(state.opening),
-      trial_opening_(state.opening),
-      trial_gradient_(state.opening) {}
+    : interface_(interface),
+      gradient_(2 * interface.size()),
+      previous_gradient_(gradient_),
+      trial_opening_(gradient_),
+      trial_forces_(gradient_) {}
 
 void Descent::evaluate() {
-  cohesive_energy_ = interface_.forces(state.opening, gradient_);
-  add_scaled(gradient_, 1, state.force);
+  cohesive_energy_ = interface_.forces(state.opening, window, gradient_);
+  add_scaled(gradient_, 1, state.force, window, gradient_);
 }
 
 double Descent::move(const BulkState& direction, double first) {
-  const double bulk_slope = dot(direction.opening, state.force);
-  const double bulk_curvature = std::max(0.0, dot(direction.opening, direction.force));
+  const double bulk_slope = dot(direction.opening, state.force, window);
+  const double bulk_curvature = std::max(0.0, dot(direction.opening, direction.force, window));
   double cohesive = 0;
   const auto attempt = [&](double length) {
-    kernels().add_scaled(static_cast<int>(gradient_.size()), state.opening.data(), length,
-                         direction.opening.data(), trial_opening_.data());
-    cohesive = interface_.forces(trial_opening_, trial_gradient_);
+    add_scaled(state.opening, length, direction.opening, window, trial_opening_);
+    cohesive = interface_.forces(trial_opening_, window, trial_forces_);
     return Trial{
         length, cohesive - cohesive_energy_ + length * (bulk_slope + 0.5 * length * bulk_curvature),
-        bulk_slope + length * bulk_curvature + dot(direction.opening, trial_gradient_)};
+        bulk_slope + length * bulk_curvature + dot(direction.opening, trial_forces_, window)};
   };
 
-  const Trial start{0, 0, dot(direction.opening, gradient_)};
-  const double reach = interface_.reach(state.opening, direction.opening);
+  const Trial start{0, 0, slope(direction.opening)};
+  const double reach = interface_.reach(state.opening, direction.opening, window);
   const double longest = std::min(reach, farthest * first);
   // Below this the energy is rounding, and only the slope can be trusted.
   const double noise = 1e-14 * std::abs(cohesive_energy_);
@@ -77,9 +76,9 @@ double Descent::move(const BulkState& direction, double first) {
   limited_ = trial.length >= reach;
   gain_ = -trial.energy;
   cohesive_energy_ = cohesive;
-  state.add(trial.length, direction);
-  gradient_.swap(trial_gradient_);
-  add_scaled(gradient_, 1, state.force);
+  state.add(trial.length, direction, window);
+  gradient_.swap(previous_gradient_);
+  add_scaled(trial_forces_, 1, state.force, window, gradient_);
   return trial.length;
 }
 

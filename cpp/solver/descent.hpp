@@ -10,10 +10,12 @@ class Descent {
  public:
   explicit Descent(const Interface& interface);
 
-  // Call after changing `state` or the laws.
+  // Call after changing `state`, `window` or the laws.
   void evaluate();
   const Vector& gradient() const { return gradient_; }
-  const Vector& previous_gradient() const { return trial_gradient_; }
+  const Vector& previous_gradient() const { return previous_gradient_; }
+  // The energy's slope along these openings.
+  double slope(const Vector& opening) const { return dot(opening, gradient_, window); }
 
   // Moves towards the nearest minimum along the direction, trying `first` times it first, and never
   // so far that a loaded spring could jump a barrier. Returns the multiple, 0 if nothing is lower.
@@ -22,10 +24,12 @@ class Descent {
   double last_gain() const { return gain_; }
 
   BulkState state;
+  // Only these springs are moved and looked at. The others are taken for linear, and fall behind.
+  Range window;
 
  private:
   const Interface& interface_;
-  Vector gradient_, trial_opening_, trial_gradient_;
+  Vector gradient_, previous_gradient_, trial_opening_, trial_forces_;
   double cohesive_energy_ = 0, gain_ = 0;
   bool limited_ = false;
 };

@@ -72,17 +72,6 @@ class CellDissection {
   int first_;
 };
 
-int dissect_row(int begin, int end, std::vector<Merge>& merges) {
-  if (end - begin <= 2) {
-    merges.push_back({end - begin == 1 ? std::vector{begin} : std::vector{begin, begin + 1}});
-  } else {
-    const int middle = (begin + end) / 2;
-    const int left = dissect_row(begin, middle, merges), right = dissect_row(middle, end, merges);
-    merges.push_back({{}, left, right});
-  }
-  return static_cast<int>(merges.size() - 1);
-}
-
 }  // namespace
 
 std::vector<Merge> dissect_cells(const EnrichedSpace& space, int first, int last) {
@@ -91,12 +80,6 @@ std::vector<Merge> dissect_cells(const EnrichedSpace& space, int first, int last
   CellDissection dissection(space, first);
   dissection.dissect(cells.begin(), cells.end());
   return std::move(dissection.merges);
-}
-
-std::vector<Merge> dissect_row(int elements) {
-  std::vector<Merge> merges;
-  dissect_row(0, elements, merges);
-  return merges;
 }
 
 std::vector<int> choose_slabs(const std::vector<int>& springs, const std::vector<int>& shared) {

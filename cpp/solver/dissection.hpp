@@ -11,9 +11,6 @@ namespace delamx {
 // Nested dissection of cells [first, last), which are elements 0 to last - first.
 std::vector<Merge> dissect_cells(const EnrichedSpace& space, int first, int last);
 
-// A balanced tree over elements that stand in a row.
-std::vector<Merge> dissect_row(int elements);
-
 // Groups the mesh's columns into the slabs that make a solve cheapest. `springs` counts by column,
 // `shared` the unknowns across each line between and beside them. Returns the lines between slabs,
 // with the first and the last.

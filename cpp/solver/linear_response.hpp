@@ -1,9 +1,11 @@
 // The response of the condensed specimen if its springs were linear. Changing the stiffness of a
-// few springs costs a low-rank update of their slabs, not a new factorisation.
+// few springs costs a low-rank update of their slabs, not a new factorisation, and a solve costs
+// only the slabs that it is asked about.
 #pragma once
 
 #include <vector>
 
+#include "linalg/chain.hpp"
 #include "solver/bulk_state.hpp"
 #include "solver/condensation.hpp"
 
@@ -20,12 +22,17 @@ class LinearResponse {
   LinearResponse(CondensedBulk bulk, std::vector<Tangent> stiffness);
 
   const std::vector<Tangent>& stiffness() const { return stiffness_; }
+  // The springs of all the slabs that hold one of these. The ranges below are such whole slabs.
+  Range whole_slabs(Range springs) const;
 
-  // The state under the drive, with the `closing` forces acting on the springs.
-  void respond(const Vector& closing, double drive, BulkState& state);
+  // Sets the `wanted` springs of the state under the drive, with the `closing` forces on the
+  // `loaded` ones, which are among them.
+  void respond(const Vector& closing, Range loaded, double drive, Range wanted, BulkState& state);
+  // Goes on from there, a slab at a time, while `go_on(its first spring, the energy from there to
+  // the end)`, and shows each slab's openings. Not for a response that has been updated.
+  void look_beyond(int spring, const std::function<bool(int, double)>& go_on,
+                   const std::function<void(Range, const double* opening)>& visit);
 
-  // Takes the room that the largest possible update needs, so that none allocates.
-  void reserve_updates();
   // Applies the changes, which are sorted by spring, if the specimen stays stable with them:
   // its stiffness positive definite. Otherwise changes nothing and returns false.
   bool update(const std::vector<StiffnessChange>& changes);
@@ -34,22 +41,24 @@ class LinearResponse {
 
  private:
   struct Pending {
-    int rank = 0, stiffer = 0;
+    int slab = 0, rank = 0, stiffer = 0;
     Matrix panel;  // the factor of the update, below its `rank` pivot rows
     Matrix faces;  // the faces' stiffness, with the update
   };
 
-  bool prepare(int slab, const StiffnessChange* begin, const StiffnessChange* end);
+  Range slabs_of(Range springs) const;
+  void add_face_response(const Slab& slab, double* opening);
+  bool prepare(Pending& pending, const StiffnessChange* begin, const StiffnessChange* end);
   bool stage(const std::vector<StiffnessChange>& changes);
   void unstage();
-  void copy_faces(int slab);
   bool factor_faces();
 
   std::vector<Slab> slabs_;
   std::vector<Tangent> stiffness_;
-  std::vector<Pending> pending_;
-  EliminationTree face_tree_;
-  Vector face_values_, local_;
+  Chain faces_;
+  std::vector<Pending> pending_;  // the first `staged_` are in use
+  int staged_ = 0;
+  Vector face_values_, local_, opening_;
   std::vector<StiffnessChange> ordered_;
 };
 

@@ -1,11 +1,14 @@
+// Most springs are linear at any one time: intact and lightly loaded, or broken and open. So the
+// descent works on a window round those that are not, and the rest catch up afterwards. If that
+// leaves any of them out of balance, the next window takes them in.
 #include "solver/native.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <optional>
 
-#include "solver/descent.hpp"
 #include "solver/negative_curvature.hpp"
+#include "solver/predictor.hpp"
 #include "solver/quasi_newton.hpp"
 
 namespace delamx {
@@ -16,72 +19,61 @@ constexpr int memory = 8;
 constexpr int iterations_per_refresh = 6;
 // So far below the tolerance, a decrement is rounding and further iterations gain nothing.
 constexpr double hopeless = 1e-8;
+// Springs between those at work and the window's edge: when it is chosen, and when it must move.
+constexpr int window_margin = 16, least_margin = 4;
 
 class NativeMinimizer : public Minimizer {
  public:
-  NativeMinimizer(const Discretization& problem, Interface& interface, Proof& proof,
-                  Checkpoint checkpoint)
+  NativeMinimizer(const Discretization& problem, Interface& interface, RestingSpecimen& specimen,
+                  const Tolerances& tolerances, Checkpoint checkpoint)
       : interface_(interface),
+        specimen_(specimen),
+        tolerances_(tolerances),
         settings_(problem.model.solver),
         checkpoint_(std::move(checkpoint)),
-        tolerances_(proof.tolerances()),
-        at_rest_(proof.at_rest()),
-        preconditioner_(problem, at_rest_),
-        quasi_newton_(interface.size(), memory),
-        negative_curvature_(interface.size()),
+        preconditioner_(problem, specimen.response()),
+        quasi_newton_(memory),
         descent_(interface),
-        direction_(interface.size()),
-        tangents_(interface.size()) {
-    past_.fill(direction_);
-  }
+        tangents_(interface.size()) {}
 
   Outcome minimize(double drive, double least_load) override {
     snapped_ = false;
     tolerance_ = settings_.tolerance;
     least_load_ = least_load;
-    predict(drive);
-    interface_.adapt(descent_.state.opening);
+    predictor_.predict(drive, tolerances_.energy(0, tolerance_), specimen_, descent_, direction_);
+    // After a bookmark, springs that were updated may be out of play again.
+    if (preconditioner_.untouched_from() > specimen_.in_play()) preconditioner_.reset();
+    interface_.adapt(state().opening);
     return resume();
   }
 
   Outcome resume() override {
-    descent_.evaluate();
-    bool stable = refresh(true);
-    int age = 0;  // iterations since the last refresh
-    for (int iteration = 0; iteration < settings_.max_iterations; ++iteration) {
-      checkpoint_();
-      ++effort.iterations;
-      const double enough = tolerances_.energy(state(), tolerance_);
-      quasi_newton_.descend(preconditioner_, descent_.gradient(), direction_);
-      const double decrement = -dot(direction_.opening, descent_.gradient());
-      if (!std::isfinite(decrement)) return Outcome::failed;
-      const double length = decrement > 0 ? descent_.move(direction_) : 0;
-      // Forces that are out of balance beside a grip cost no energy, and yet they count in the
-      // load.
-      const double miss = dot(state().opening, descent_.gradient());
-      if (age > 0 && state().reaction + miss / state().drive < least_load_) return Outcome::fell;
-      const bool balanced = std::abs(miss) <= tolerances_.identity(state(), tolerance_) ||
-                            decrement < hopeless * enough;
+    iterations_left_ = settings_.max_iterations;
+    look_at_all();
+    Range window = choose_window(0.1 * enough_);
+    for (;;) {
+      const Range all = state().springs();
+      const bool is_partial = !(window == all);
+      if (is_partial) start_ = state();
+      descent_.window = window;
+      const std::optional<Outcome> outcome = descend();
+      if (outcome && outcome != Outcome::converged) return *outcome;
+      if (is_partial) catch_up(window);
+      const bool grown = widen_play();
+      if (outcome && !is_partial && !grown) return Outcome::converged;
 
-      if (decrement > enough || (!balanced && length > 0)) {
-        if (length == 0 && age == 0) return Outcome::failed;
-        if (length > 0)
-          quasi_newton_.learn(length, direction_, descent_.previous_gradient(),
-                              descent_.gradient());
-        if (++age < iterations_per_refresh && length > 0) continue;
-      } else if (descent_.last_gain() <= enough || length == 0) {
-        // Level ground, where only the present tangents can tell a minimum from a saddle.
-        interface_.tangents(descent_.state.opening, tangents_);
-        if (preconditioner_.is_stable(tangents_)) {
-          if (stable || age == 0) return Outcome::converged;
-        } else if (age == 0 && !leave_saddle(enough)) {
-          return Outcome::converged;
-        }
+      look_at_all();
+      const Range needed = unsettled(enough_, outcome ? window : Range{});
+      if (!outcome) {
+        window = with_margin(needed);
+      } else if (!needed.empty()) {
+        window = window.joined(choose_window(0.1 * enough_));
+      } else if (is_balanced() || !is_partial) {
+        return Outcome::converged;
+      } else {
+        window = state().springs();
       }
-      stable = refresh(stable || !descent_.was_limited());
-      age = 0;
     }
-    return Outcome::failed;
   }
 
   Outcome retry(const BulkState& rebuilt) override {
@@ -93,96 +85,187 @@ class NativeMinimizer : public Minimizer {
   }
 
   const BulkState& state() const override { return descent_.state; }
-
-  void accept(const BulkState& proven) override {
-    std::rotate(past_.rbegin(), past_.rbegin() + 1, past_.rend());
-    past_[0] = proven;
-    const bool turned = (past_[0].drive - past_[1].drive) * (past_[1].drive - past_[2].drive) < 0;
-    smooth_ = snapped_ ? 1 : turned ? 2 : std::min(smooth_ + 1, 3);
-  }
-
+  void accept(const BulkState& proven) override { predictor_.accept(proven, !snapped_); }
   Bookmark bookmark() override {
-    return [this, past = past_, smooth = smooth_] {
-      past_ = past;
-      smooth_ = smooth;
-    };
+    return [this, then = predictor_] { predictor_ = then; };
   }
 
  private:
-  // Scales the last state to the new drive, which is safe, then moves towards the extrapolation
-  // of the last few as far as that lowers the energy.
-  void predict(double drive) {
-    BulkState& state = descent_.state;
-    state = past_[0];
-    const bool from_rest = state.drive == 0;
-    state.scale(from_rest ? 0 : drive / state.drive);
-    state.drive = drive;
-    if (from_rest) at_rest_.respond(Vector(state.force), drive, state);
-    if (smooth_ < 2 || (drive - past_[0].drive) * (past_[0].drive - past_[1].drive) <= 0) return;
-
-    direction_ = state;
-    direction_.scale(-1);
-    for (int i = 0; i < smooth_; ++i) {
-      double weight = 1;
-      for (int j = 0; j < smooth_; ++j)
-        if (j != i) weight *= (drive - past_[j].drive) / (past_[i].drive - past_[j].drive);
-      if (!(std::abs(weight) < 100)) return;
-      direction_.add(weight, past_[i]);
-    }
-    direction_.drive = 0;
+  void look_at_all() {
+    descent_.window = state().springs();
+    direction_.resize(descent_.window.end);
     descent_.evaluate();
-    if (dot(direction_.opening, descent_.gradient()) < 0 &&
-        dot(direction_.opening, direction_.force) > tolerances_.energy(state, tolerance_))
-      descent_.move(direction_);
+    interface_.tangents(state().opening, tangents_);
+    enough_ = tolerances_.energy(state().energy(), tolerance_);
   }
 
-  // Brings the preconditioner up to date. Returns whether the preconditioner now
-  // holds the true tangents, which proves that the state is stable.
-  bool refresh(bool maybe_stable) {
-    // A running crack must meet the toughness of its own mode, not that of the last step.
-    if (descent_.was_limited() && interface_.adapt(descent_.state.opening)) descent_.evaluate();
-    interface_.tangents(descent_.state.opening, tangents_);
-    const bool stable = maybe_stable && preconditioner_.follow(tangents_);
-    if (!stable) preconditioner_.follow_convex(tangents_);
+  // Forces that are out of balance beside a grip cost no energy, and yet they count in the load.
+  bool is_balanced() const {
+    return std::abs(descent_.slope(state().opening)) <= tolerances_.identity(state(), tolerance_);
+  }
+
+  // The springs beside `settled` that are at work, or whose residuals may be worth `energy`.
+  Range unsettled(double energy, Range settled) const {
+    const Range all = state().springs();
+    if (settled.empty()) return unsettled_among(all, energy);
+    return unsettled_among({0, settled.begin}, energy)
+        .joined(unsettled_among({settled.end, all.end}, energy));
+  }
+
+  Range unsettled_among(Range springs, double energy) const {
+    // An open spring yields as the whole specimen does, and a stiffer one at most as it does
+    // itself.
+    const double softest = std::abs(state().reaction / state().drive);
+    const auto worth = [&](int s) {
+      const double* residual = &descent_.gradient()[2 * s];
+      const Tangent& stiffness = preconditioner_.stiffness(s);
+      return residual[0] * residual[0] / std::max(stiffness.nn, softest) +
+             residual[1] * residual[1] / std::max(stiffness.ss, softest);
+    };
+    Range rest = springs;
+    for (double sum = 0; !rest.empty() && (sum += worth(rest.begin)) <= 0.5 * energy;) ++rest.begin;
+    for (double sum = 0; !rest.empty() && (sum += worth(rest.end - 1)) <= 0.5 * energy;) --rest.end;
+    return rest.joined(preconditioner_.at_work(tangents_, springs));
+  }
+
+  Range with_margin(Range springs) {
+    const Range all = state().springs();
+    if (springs.empty()) return all;
+    const Range padded{springs.begin - window_margin, springs.end + window_margin};
+    return specimen_.response().whole_slabs(padded.within(all));
+  }
+
+  Range choose_window(double energy) { return with_margin(unsettled(energy, {})); }
+
+  // Brings the springs outside the window up to date.
+  void catch_up(Range window) {
+    direction_.assign(state(), window);
+    direction_.add(-1, start_, window);
+    preconditioner_.spread(direction_, window);
+    descent_.state.assign(start_, start_.springs());
+    descent_.state.add(1, direction_, start_.springs());
+  }
+
+  bool nears_the_tail() const {
+    const int end = state().springs().end;
+    return end < interface_.size() && descent_.window.end == end &&
+           specimen_.is_strained(state(), {std::max(0, end - least_margin), end});
+  }
+
+  bool widen_play() {
+    descent_.window = state().springs();
+    if (!nears_the_tail()) return false;
+    do {
+      specimen_.bring_into_play(state().springs().end + 1);
+      specimen_.complete(descent_.state, specimen_.in_play());
+      descent_.window = state().springs();
+    } while (nears_the_tail());
+    interface_.adapt(state().opening);
+    return true;
+  }
+
+  bool must_move_window() const {
+    const Range window = descent_.window;
+    const auto works = [&](Range edge) {
+      return !preconditioner_.at_work(tangents_, edge.within(window)).empty();
+    };
+    return nears_the_tail() ||
+           (window.begin > 0 && works({window.begin, window.begin + least_margin})) ||
+           (window.end < state().springs().end && works({window.end - least_margin, window.end}));
+  }
+
+  // On the window, whose tangents are up to date. Returns nothing if the window has to move on.
+  std::optional<Outcome> descend() {
+    const Range window = descent_.window;
+    descent_.evaluate();
+    bool stable = follow_tangents(true);
+    int age = 0;  // iterations since the preconditioner followed the tangents
+    while (iterations_left_-- > 0) {
+      checkpoint_();
+      ++effort.iterations;
+      quasi_newton_.descend(preconditioner_, descent_.gradient(), direction_);
+      const double decrement = -descent_.slope(direction_.opening);
+      if (!std::isfinite(decrement)) return Outcome::failed;
+      const double length = decrement > 0 ? descent_.move(direction_) : 0;
+      if (age > 0 && has_fallen()) return Outcome::fell;
+
+      if (decrement > enough_ || (length > 0 && decrement > hopeless * enough_ && !is_balanced())) {
+        if (length == 0 && age == 0) return Outcome::failed;
+        if (length > 0)
+          quasi_newton_.learn(length, direction_, descent_.previous_gradient(),
+                              descent_.gradient());
+        if (++age < iterations_per_refresh && length > 0) continue;
+      } else if (descent_.last_gain() <= enough_ || length == 0) {
+        // Level ground, where only the present tangents can tell a minimum from a saddle.
+        interface_.tangents(state().opening, window, tangents_);
+        if (preconditioner_.is_stable(tangents_, window)) {
+          if (stable || age == 0) return Outcome::converged;
+        } else if (age == 0 && !leave_saddle()) {
+          return Outcome::converged;
+        }
+      }
+      // A running crack must meet the toughness of its own mode, not that of the last step.
+      if (descent_.was_limited() && interface_.adapt(state().opening)) descent_.evaluate();
+      interface_.tangents(state().opening, window, tangents_);
+      if (must_move_window()) return std::nullopt;
+      stable = follow_tangents(stable || !descent_.was_limited());
+      age = 0;
+    }
+    return Outcome::failed;
+  }
+
+  bool has_fallen() const {
+    return std::isfinite(least_load_) &&
+           state().reaction + descent_.slope(state().opening) / state().drive < least_load_;
+  }
+
+  // Returns whether the preconditioner now holds the true tangents, which proves that the state is
+  // stable.
+  bool follow_tangents(bool maybe_stable) {
+    const bool stable = maybe_stable && preconditioner_.follow(tangents_, descent_.window);
+    if (!stable) preconditioner_.follow_convex(tangents_, descent_.window);
     effort.factorizations += preconditioner_.changed();
     snapped_ |= !stable;
-    quasi_newton_.forget();
+    quasi_newton_.start(descent_.window);
     return stable;
   }
 
   // Returns false if the state is a minimum after all, to within the tolerance.
-  bool leave_saddle(double enough) {
-    preconditioner_.follow_convex(tangents_);
-    if (!negative_curvature_.find(preconditioner_, tangents_, direction_)) return false;
-    if (dot(direction_.opening, descent_.gradient()) > 0) direction_.scale(-1);
-    const double first = 0.1 * interface_.reach(descent_.state.opening, direction_.opening);
+  bool leave_saddle() {
+    const Range window = descent_.window;
+    preconditioner_.follow_convex(tangents_, window);
+    if (!negative_curvature_.find(preconditioner_, tangents_, window, direction_)) return false;
+    if (descent_.slope(direction_.opening) > 0) direction_.scale(-1, window);
+    const double first = 0.1 * interface_.reach(state().opening, direction_.opening, window);
     return std::isfinite(first) && descent_.move(direction_, first) > 0 &&
-           descent_.last_gain() > enough;
+           descent_.last_gain() > enough_;
   }
 
   Interface& interface_;
+  RestingSpecimen& specimen_;
+  const Tolerances& tolerances_;
   SolverSettings settings_;
   Checkpoint checkpoint_;
-  const Tolerances& tolerances_;
-  LinearResponse& at_rest_;
-  double tolerance_ = 0, least_load_ = 0;
   Preconditioner preconditioner_;
+  Predictor predictor_;
   QuasiNewton quasi_newton_;
   NegativeCurvature negative_curvature_;
   Descent descent_;
-  BulkState direction_;
+  BulkState direction_, start_;
   std::vector<Tangent> tangents_;
-  std::array<BulkState, 3> past_;  // accepted states, the newest first
-  int smooth_ = 1;                 // how many of them lie on one smooth branch
+  double tolerance_ = 0, enough_ = 0, least_load_ = 0;
+  int iterations_left_ = 0;
   bool snapped_ = false;
 };
 
 }  // namespace
 
 std::unique_ptr<Minimizer> make_native_minimizer(const Discretization& problem,
-                                                 Interface& interface, Proof& proof,
+                                                 Interface& interface, RestingSpecimen& specimen,
+                                                 const Tolerances& tolerances,
                                                  Checkpoint checkpoint) {
-  return std::make_unique<NativeMinimizer>(problem, interface, proof, std::move(checkpoint));
+  return std::make_unique<NativeMinimizer>(problem, interface, specimen, tolerances,
+                                           std::move(checkpoint));
 }
 
 }  // namespace delamx

@@ -20,16 +20,18 @@ double scatter(int i) { return std::fmod(0.6180339887498949 * i * (i + 7), 1.0) 
 // With C the preconditioner and E its excess stiffness, the Hessian is inverse(C) - E, so any
 // eigenvalue of C E above 1 belongs to a direction of negative curvature.
 bool NegativeCurvature::find(Preconditioner& preconditioner, const std::vector<Tangent>& tangents,
-                             BulkState& direction) {
-  if (basis_.empty()) basis_.assign(max_vectors + 1, {Vector(2 * springs_), BulkState(springs_)});
+                             Range window, BulkState& direction) {
+  basis_.resize(max_vectors + 1);
+  for (Basis& basis : basis_)
+    basis.closing.resize(2 * window.end), basis.response.resize(window.end);
   const auto apply_excess = [&](const Vector& opening, Vector& closing) {
-    for (int s = 0; s < springs_; ++s) {
+    for (int s = window.begin; s < window.end; ++s) {
       const auto [normal, shear] = preconditioner.excess(s, tangents[s]) * &opening[2 * s];
       closing[2 * s] = -normal;
       closing[2 * s + 1] = -shear;
     }
   };
-  for (int i = 0; i < 2 * springs_; ++i) direction.opening[i] = scatter(i);
+  for (int i = 2 * window.begin; i < 2 * window.end; ++i) direction.opening[i] = scatter(i);
   apply_excess(direction.opening, basis_[0].closing);
 
   Small projected = Small::Zero(max_vectors, max_vectors);
@@ -38,17 +40,19 @@ bool NegativeCurvature::find(Preconditioner& preconditioner, const std::vector<T
   int count = 0;
   while (count < max_vectors) {
     Basis& now = basis_[count];
-    preconditioner.descend(now.closing, now.response);
-    const double norm = std::sqrt(-dot(now.closing, now.response.opening));
+    preconditioner.descend(now.closing, window, now.response);
+    const double norm = std::sqrt(-dot(now.closing, now.response.opening, window));
     if (!(norm > (count > 0 ? 1e-6 : 0))) break;
-    now.response.scale(1 / norm);
-    for (double& value : now.closing) value /= norm;
+    now.response.scale(1 / norm, window);
+    for (int i = 2 * window.begin; i < 2 * window.end; ++i) now.closing[i] /= norm;
 
     Vector& next = basis_[count + 1].closing;
     apply_excess(now.response.opening, next);
-    for (int j = 0; j <= count; ++j) projected(count, j) = -dot(basis_[j].response.opening, next);
     for (int j = 0; j <= count; ++j)
-      add_scaled(next, dot(basis_[j].response.opening, next), basis_[j].closing);
+      projected(count, j) = -dot(basis_[j].response.opening, next, window);
+    for (int j = 0; j <= count; ++j)
+      add_scaled(next, dot(basis_[j].response.opening, next, window), basis_[j].closing, window,
+                 next);
     if (++count % 4 != 0) continue;
     const double largest =
         eigen.compute(projected.topLeftCorner(count, count)).eigenvalues()[count - 1];
@@ -59,9 +63,9 @@ bool NegativeCurvature::find(Preconditioner& preconditioner, const std::vector<T
   if (!(eigen.compute(projected.topLeftCorner(count, count)).eigenvalues()[count - 1] >
         1 + marginal))
     return false;
-  direction.scale(0);
+  direction.scale(0, window);
   for (int j = 0; j < count; ++j)
-    direction.add(eigen.eigenvectors()(j, count - 1), basis_[j].response);
+    direction.add(eigen.eigenvectors()(j, count - 1), basis_[j].response, window);
   return true;
 }
 

@@ -8,9 +8,7 @@ namespace delamx {
 // preconditioned Hessian. Returns whether it found one.
 class NegativeCurvature {
  public:
-  explicit NegativeCurvature(int springs) : springs_(springs) {}
-
-  bool find(Preconditioner& preconditioner, const std::vector<Tangent>& tangents,
+  bool find(Preconditioner& preconditioner, const std::vector<Tangent>& tangents, Range window,
             BulkState& direction);
 
  private:
@@ -19,7 +17,6 @@ class NegativeCurvature {
     BulkState response;
   };
 
-  int springs_;
   std::vector<Basis> basis_;  // allocated at the first saddle
 };
 

@@ -25,7 +25,7 @@ constexpr double mid_plane_floor = 1e-11;
 }  // namespace
 
 Preconditioner::Preconditioner(const Discretization& problem, const LinearResponse& at_rest)
-    : pristine_(at_rest), current_(at_rest) {
+    : pristine_(at_rest), current_(at_rest), closing_(2 * problem.spring_count()) {
   for (int s = 0; s < problem.spring_count(); ++s) {
     const double rest = pristine_.stiffness()[s].nn;
     const double scale = std::min(rest, problem.modulus_beside(s));
@@ -34,55 +34,91 @@ Preconditioner::Preconditioner(const Discretization& problem, const LinearRespon
     floor_.push_back(
         std::max((on_inclusion ? inclusion_floor : mid_plane_floor) * scale, 1e-14 * rest));
   }
-  changes_.reserve(2 * problem.spring_count());
-  current_.reserve_updates();
 }
 
-void Preconditioner::collect_changes(const std::vector<Tangent>& tangents, bool convex,
-                                     double softening_drift) {
+void Preconditioner::spread(BulkState& step, Range window) {
+  closing_forces(current_.stiffness(), step, window, closing_);
+  current_.respond(closing_, window, 0, step.springs(), step);
+}
+
+Preconditioner::Drift Preconditioner::drift(int s, const Tangent& tangent, bool convex,
+                                            double softening_drift) const {
+  const auto followed = [&](double stiffness) {
+    return floor_[s] +
+           ((convex ? stiffness : std::abs(stiffness)) < negligible_[s] ? 0 : stiffness);
+  };
+  const auto allowance = [&](double stiffness) {
+    return stiffness > 0 ? stiff_drift * stiffness : -softening_drift * stiffness;
+  };
+  // The usual case, which needs no eigenvectors.
+  std::array<Mode, 2> wanted{Mode{tangent.nn, {1, 0}}, Mode{tangent.ss, {0, 1}}};
+  if (tangent.ns != 0) wanted = modes(tangent);
+  for (Mode& mode : wanted) mode.stiffness = followed(mode.stiffness);
+  const double allowed[2] = {allowance(wanted[0].stiffness), allowance(wanted[1].stiffness)};
+  const Tangent size = wanted[0].tangent() + wanted[1].tangent() - current_.stiffness()[s];
+  const auto between = [&](int a, int b) {
+    const auto [normal, shear] = size * wanted[a].direction.data();
+    return normal * wanted[b].direction[0] + shear * wanted[b].direction[1];
+  };
+  const bool close = std::abs(between(0, 0)) <= allowed[0] &&
+                     std::abs(between(1, 1)) <= allowed[1] &&
+                     between(0, 1) * between(0, 1) <= allowed[0] * allowed[1];
+  return {size, close ? -1 : std::min(allowed[0], allowed[1]),
+          wanted[0].stiffness < 0 || wanted[1].stiffness < 0};
+}
+
+void Preconditioner::collect_changes(const std::vector<Tangent>& tangents, Range window,
+                                     bool convex, double softening_drift) {
   changes_.clear();
-  for (int s = 0; s < static_cast<int>(tangents.size()); ++s) {
-    std::array<Mode, 2> wanted = modes(tangents[s]);
-    double allowed[2];
-    for (int m : {0, 1}) {
-      double& stiffness = wanted[m].stiffness;
-      if ((convex ? stiffness : std::abs(stiffness)) < negligible_[s]) stiffness = 0;
-      stiffness += floor_[s];
-      allowed[m] = stiffness > 0 ? stiff_drift * stiffness : -softening_drift * stiffness;
-    }
-    const Tangent drift = wanted[0].tangent() + wanted[1].tangent() - current_.stiffness()[s];
-    const auto between = [&](int a, int b) {
-      const auto [normal, shear] = drift * wanted[a].direction.data();
-      return normal * wanted[b].direction[0] + shear * wanted[b].direction[1];
-    };
-    if (std::abs(between(0, 0)) <= allowed[0] && std::abs(between(1, 1)) <= allowed[1] &&
-        between(0, 1) * between(0, 1) <= allowed[0] * allowed[1])
-      continue;
-    for (const Mode& mode : modes(drift))
-      if (std::abs(mode.stiffness) > 0.1 * std::min(allowed[0], allowed[1]))
-        changes_.push_back({s, mode});
+  for (int s = window.begin; s < window.end; ++s) {
+    const Drift found = drift(s, tangents[s], convex, softening_drift);
+    if (found.allowed < 0) continue;
+    for (const Mode& mode : modes(found.size))
+      if (std::abs(mode.stiffness) > 0.1 * found.allowed) changes_.push_back({s, mode});
   }
 }
 
-bool Preconditioner::follow(const std::vector<Tangent>& tangents) {
-  collect_changes(tangents, false, followed_softening_drift);
-  return changes_.empty() || current_.update(changes_);
+Range Preconditioner::at_work(const std::vector<Tangent>& tangents, Range window) const {
+  const auto rests = [&](int s) {
+    const Drift found = drift(s, tangents[s], false, 0);
+    return found.allowed < 0 && !found.softening;
+  };
+  while (!window.empty() && rests(window.begin)) ++window.begin;
+  while (!window.empty() && rests(window.end - 1)) --window.end;
+  return window;
 }
 
-bool Preconditioner::is_stable(const std::vector<Tangent>& tangents) {
-  collect_changes(tangents, false, tested_softening_drift);
+bool Preconditioner::apply_changes() {
+  if (!changes_.empty()) touched_ = std::max(touched_, changes_.back().spring + 1);
+  return current_.update(changes_);
+}
+
+bool Preconditioner::follow(const std::vector<Tangent>& tangents, Range window) {
+  collect_changes(tangents, window, false, followed_softening_drift);
+  return changes_.empty() || apply_changes();
+}
+
+bool Preconditioner::is_stable(const std::vector<Tangent>& tangents, Range window) {
+  collect_changes(tangents, window, false, tested_softening_drift);
   return changes_.empty() || current_.would_be_stable(changes_);
 }
 
-void Preconditioner::follow_convex(const std::vector<Tangent>& tangents) {
-  collect_changes(tangents, true, 0);
-  // Only rounding can make this unstable: start afresh, with firmer floors each time.
-  for (int attempt = 0; !current_.update(changes_); ++attempt) {
+void Preconditioner::follow_convex(const std::vector<Tangent>& tangents, Range window) {
+  collect_changes(tangents, window, true, 0);
+  // Only rounding can make this unstable: start afresh, with firmer floors each time. The springs
+  // outside the window keep the stiffness that they had.
+  std::vector<Tangent> wanted;
+  for (int attempt = 0; !apply_changes(); ++attempt) {
     if (attempt == 12) throw SolverError("the stiffness is singular");
-    reset();
-    if (attempt > 0)
+    if (attempt == 0) {
+      wanted = current_.stiffness();
+      std::copy_n(&tangents[window.begin], window.size(), &wanted[window.begin]);
+    } else {
       for (double& floor : floor_) floor *= 10;
-    collect_changes(tangents, true, 0);
+    }
+    const Range touched{0, std::max(touched_, window.end)};
+    reset();
+    collect_changes(wanted, touched, true, 0);
   }
 }
 

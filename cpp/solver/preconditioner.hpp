@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "solver/proof.hpp"
+#include "solver/linear_response.hpp"
 
 namespace delamx {
 
@@ -12,30 +12,49 @@ class Preconditioner {
  public:
   Preconditioner(const Discretization& problem, const LinearResponse& at_rest);
 
-  // The step that would cancel this gradient.
-  void descend(const Vector& gradient, BulkState& step) { current_.respond(gradient, 0, step); }
+  // The step that would cancel the gradient on a window of springs.
+  void descend(const Vector& gradient, Range window, BulkState& step) {
+    current_.respond(gradient, window, 0, window, step);
+  }
+  // Makes a step that is known on a window known on all the springs that it lists.
+  void spread(BulkState& step, Range window);
   // Drops all updates, and with them their rounding errors.
-  void reset() { current_ = pristine_; }
+  void reset() { current_ = pristine_, touched_ = 0; }
+  // Springs from this one on have their stiffness at rest.
+  int untouched_from() const { return touched_; }
 
-  // Follows the tangents if they make a stable specimen, and returns whether they do.
-  bool follow(const std::vector<Tangent>& tangents);
+  // Follows the window's tangents if they make a stable specimen, and returns whether they do.
+  bool follow(const std::vector<Tangent>& tangents, Range window);
   // Whether they do, judged more closely and without following them.
-  bool is_stable(const std::vector<Tangent>& tangents);
+  bool is_stable(const std::vector<Tangent>& tangents, Range window);
   // Follows them without their softening, which always succeeds.
-  void follow_convex(const std::vector<Tangent>& tangents);
+  void follow_convex(const std::vector<Tangent>& tangents, Range window);
+  // The smallest range of springs that holds all that soften or have drifted.
+  Range at_work(const std::vector<Tangent>& tangents, Range window) const;
 
   // Whether the last call to follow anything changed a spring.
   bool changed() const { return !changes_.empty(); }
+  const Tangent& stiffness(int spring) const { return current_.stiffness()[spring]; }
   // By how much the preconditioner's spring is stiffer than the tangent, beyond its floor.
   Tangent excess(int spring, const Tangent& tangent) const;
 
  private:
-  void collect_changes(const std::vector<Tangent>& tangents, bool convex, double softening_drift);
+  struct Drift {
+    Tangent size;
+    double allowed;  // negative unless it is due for an update
+    bool softening;
+  };
+
+  Drift drift(int spring, const Tangent& tangent, bool convex, double softening_drift) const;
+  void collect_changes(const std::vector<Tangent>& tangents, Range window, bool convex,
+                       double softening_drift);
+  bool apply_changes();
 
   const LinearResponse& pristine_;
   LinearResponse current_;
-  Vector negligible_, floor_;
+  Vector negligible_, floor_, closing_;
   std::vector<StiffnessChange> changes_;
+  int touched_ = 0;
 };
 
 }  // namespace delamx

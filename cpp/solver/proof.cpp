@@ -12,84 +12,55 @@ constexpr double tightest_tolerance = 3e-4;
 // The minimisers aim lower than the proof asks, so that rounding cannot part their verdicts.
 constexpr double margin = 2;
 
-LinearResponse response_at_rest(const Discretization& problem, const Interface& interface) {
-  std::vector<Tangent> rest = tangents_at_rest(interface);
-  CondensedBulk bulk = condense(problem, rest);
-  return {std::move(bulk), std::move(rest)};
-}
-
 }  // namespace
 
-std::vector<Tangent> tangents_at_rest(const Interface& interface) {
-  std::vector<Tangent> rest(interface.size());
-  interface.tangents(Vector(2 * interface.size(), 0.0), rest);
-  return rest;
-}
+Proof::Proof(RestingSpecimen& specimen, const Interface& interface, const Tolerances& tolerances,
+             double tolerance)
+    : specimen_(specimen),
+      interface_(interface),
+      tolerances_(tolerances),
+      tolerance_(margin * std::max(tolerance, tightest_tolerance)),
+      forces_(2 * interface.size()),
+      closing_(forces_) {}
 
-Tolerances::Tolerances(const Discretization& problem, const Interface& interface)
-    : cell_energy_(interface.smallest_toughness() * problem.model.mesh.size) {}
-
-void Tolerances::accept(const BulkState& state) {
-  largest_energy_ = std::max(largest_energy_, state.energy());
-  largest_load_ = std::max(largest_load_, std::abs(state.reaction));
-  if (state.drive != 0)
-    largest_stiffness_ = std::max(largest_stiffness_, state.reaction / state.drive);
-}
-
-// An error of `tolerance` critical openings over one cell costs about the first term. The second
-// takes over while the loads are too small to open anything that far.
-double Tolerances::energy(const BulkState& state, double tolerance) const {
-  const double stored = std::max(largest_energy_, state.energy());
-  return tolerance * tolerance * std::min(cell_energy_, 0.01 * stored);
-}
-
-double Tolerances::identity(const BulkState& state, double tolerance) const {
-  const double drive = std::abs(state.drive);
-  const double fallen = 0.1 * std::min(largest_load_, largest_stiffness_ * drive);
-  return 0.1 * tolerance * drive * std::max(std::abs(state.reaction), fallen);
-}
-
-bool Tolerances::carries_nothing(const BulkState& state) const {
-  return std::abs(state.reaction) <
-         std::min(3e-5 * largest_load_, 1e-5 * largest_stiffness_ * std::abs(state.drive));
-}
-
-Proof::Proof(const Discretization& problem, const Interface& interface)
-    : interface_(interface),
-      tolerance_(margin * std::max(problem.model.solver.tolerance, tightest_tolerance)),
-      tolerances_(problem, interface),
-      at_rest_(response_at_rest(problem, interface)),
-      state_(interface.size()),
-      forces_(state_.force),
-      closing_(state_.force) {}
-
-bool Proof::holds(const BulkState& claim) {
-  const std::vector<Tangent>& rest = at_rest_.stiffness();
-  interface_.forces(claim.opening, forces_);
-  for (std::size_t s = 0; s < rest.size(); ++s) {
-    const auto [normal, shear] = rest[s] * &claim.opening[2 * s];
-    closing_[2 * s] = forces_[2 * s] - normal;
-    closing_[2 * s + 1] = forces_[2 * s + 1] - shear;
-  }
-  at_rest_.respond(closing_, claim.drive, state_);
-
-  // The energy of the difference, in the bulk and in the springs.
+// The energy of the difference between the claim and the answer, in the bulk and in the springs.
+double Proof::residual_energy(const BulkState& claim) const {
+  const std::vector<Tangent>& rest = specimen_.response().stiffness();
   double bulk = 0, springs = 0;
-  for (std::size_t s = 0; s < rest.size(); ++s) {
+  for (int s = 0, end = claim.springs().end; s < end; ++s) {
     const double moved[2] = {state_.opening[2 * s] - claim.opening[2 * s],
                              state_.opening[2 * s + 1] - claim.opening[2 * s + 1]};
     const auto [normal, shear] = rest[s] * moved;
     springs += normal * moved[0] + shear * moved[1];
     for (int i : {0, 1}) bulk += moved[i] * (state_.force[2 * s + i] - claim.force[2 * s + i]);
   }
+  return std::abs(bulk) + springs;
+}
 
-  cohesive_energy_ = interface_.forces(state_.opening, forces_);
+Verdict Proof::judge(const BulkState& claim) {
+  const Range springs = claim.springs();
+  const std::vector<Tangent>& rest = specimen_.response().stiffness();
+  interface_.forces(claim.opening, forces_);
+  for (int s = 0; s < springs.end; ++s) {
+    const auto [normal, shear] = rest[s] * &claim.opening[2 * s];
+    closing_[2 * s] = forces_[2 * s] - normal;
+    closing_[2 * s + 1] = forces_[2 * s + 1] - shear;
+  }
+  state_.resize(springs.end);
+  specimen_.response().respond(closing_, springs, claim.drive, springs, state_);
+
+  const double bulk = state_.energy(), cohesive = interface_.forces(state_.opening, forces_);
   const double miss =
-      state_.drive * state_.reaction - (2 * state_.energy() + dot(state_.opening, forces_));
+      state_.drive * state_.reaction - (2 * bulk + dot(state_.opening, forces_, springs));
   const double allowed = tolerances_.identity(state_, tolerance_);
-  return std::abs(bulk) + springs <= tolerances_.energy(state_, tolerance_) &&
-         std::abs(miss) <= allowed &&
-         std::abs((state_.reaction - claim.reaction) * claim.drive) <= allowed;
+  if (!(residual_energy(claim) <= tolerances_.energy(bulk, tolerance_) &&
+        std::abs(miss) <= allowed &&
+        std::abs((state_.reaction - claim.reaction) * claim.drive) <= allowed))
+    return Verdict::refused;
+
+  const RestingSpecimen::Tail tail = specimen_.inspect_tail(springs.end, bulk);
+  energies_ = {bulk - tail.energy, cohesive + tail.energy};
+  return tail.linear ? Verdict::proven : Verdict::outgrown;
 }
 
 }  // namespace delamx

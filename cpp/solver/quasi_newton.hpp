@@ -1,4 +1,4 @@
-// Limited-memory BFGS (Nocedal 1980) on top of the preconditioner.
+// Limited-memory BFGS (Nocedal 1980) on top of the preconditioner, on a window of the springs.
 #pragma once
 
 #include <vector>
@@ -9,38 +9,43 @@ namespace delamx {
 
 class QuasiNewton {
  public:
-  QuasiNewton(int springs, int memory)
-      : pairs_(memory, Pair{BulkState(springs), Vector(2 * springs)}), reduced_(2 * springs) {}
+  explicit QuasiNewton(int memory) : pairs_(memory) {}
 
-  void forget() { count_ = 0; }
+  // Forgets all that it has learnt.
+  void start(Range window) {
+    window_ = window;
+    count_ = 0;
+    if (2 * window.end <= static_cast<int>(reduced_.size())) return;
+    reduced_.resize(2 * window.end);
+    for (Pair& pair : pairs_) pair.direction.resize(window.end), pair.change.resize(2 * window.end);
+  }
 
   // Remembers that `length` times `direction` changed the gradient as given.
   void learn(double length, const BulkState& direction, const Vector& before, const Vector& after) {
-    kernels().add_scaled(static_cast<int>(after.size()), after.data(), -1, before.data(),
-                         reduced_.data());
-    const double curvature = dot(direction.opening, reduced_);
+    add_scaled(after, -1, before, window_, reduced_);
+    const double curvature = dot(direction.opening, reduced_, window_);
     if (!(curvature > 0)) return;
     newest_ = (newest_ + 1) % size();
     count_ = std::min(count_ + 1, size());
     Pair& pair = pairs_[newest_];
-    pair.direction = direction;
+    pair.direction.assign(direction, window_);
     pair.change.swap(reduced_);
     pair.length = length;
     pair.curvature = curvature;
   }
 
   void descend(Preconditioner& preconditioner, const Vector& gradient, BulkState& step) {
-    reduced_ = gradient;
+    copy(gradient, window_, reduced_);
     for (int age = 0; age < count_; ++age) {
       Pair& pair = at(age);
-      pair.share = dot(pair.direction.opening, reduced_) / pair.curvature;
-      add_scaled(reduced_, -pair.share, pair.change);
+      pair.share = dot(pair.direction.opening, reduced_, window_) / pair.curvature;
+      add_scaled(reduced_, -pair.share, pair.change, window_, reduced_);
     }
-    preconditioner.descend(reduced_, step);
+    preconditioner.descend(reduced_, window_, step);
     for (int age = count_ - 1; age >= 0; --age) {
       const Pair& pair = at(age);
-      step.add(-pair.length * pair.share - dot(pair.change, step.opening) / pair.curvature,
-               pair.direction);
+      step.add(-pair.length * pair.share - dot(pair.change, step.opening, window_) / pair.curvature,
+               pair.direction, window_);
     }
   }
 
@@ -56,6 +61,7 @@ class QuasiNewton {
 
   std::vector<Pair> pairs_;
   Vector reduced_;
+  Range window_;
   int newest_ = 0, count_ = 0;
 };
 

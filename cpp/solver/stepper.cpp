@@ -22,26 +22,29 @@ constexpr int full_mix_rounds = 3;
 
 Stepper::Stepper(const Discretization& problem, const Checkpoint& checkpoint)
     : interface_(problem.make_interface()),
-      proof_(problem, interface_),
-      minimizer_(problem.model.solver.method == Method::native
-                     ? make_native_minimizer(problem, interface_, proof_, checkpoint)
-                     : make_ipopt_minimizer(problem, interface_, checkpoint)),
-      accepted_(interface_.size()),
-      next_(accepted_) {}
+      specimen_(problem, interface_),
+      tolerances_(interface_.smallest_toughness() * problem.model.mesh.size),
+      proof_(specimen_, interface_, tolerances_, problem.model.solver.tolerance),
+      minimizer_(
+          problem.model.solver.method == Method::native
+              ? make_native_minimizer(problem, interface_, specimen_, tolerances_, checkpoint)
+              : make_ipopt_minimizer(problem, interface_, checkpoint)) {}
 
 bool Stepper::advance_to(double target, const Listener& listener, double least_load) {
   double stride = std::abs(target - accepted_.drive);
   for (int halvings = 0; accepted_.drive != target;) {
+    specimen_.complete(accepted_, specimen_.in_play());
     const double from = accepted_.drive, remaining = target - from;
     const double allowed = remaining > 0 ? std::min(stride, safe_increase()) : stride;
     const double parts = std::ceil(std::abs(remaining) / allowed * (1 - 1e-6));
     const double drive = parts > 1 ? from + remaining / parts : target;
-    const Outcome outcome = settle(drive, least_load);
+    const std::optional<Outcome> outcome = settle(drive, least_load);
     if (outcome == Outcome::converged) {
       accept(listener);
       continue;
     }
     interface_.revert();
+    if (!outcome) continue;
     if (outcome == Outcome::fell) return false;
     if (++halvings > max_halvings)
       throw SolverError("no equilibrium could be found and proved, even with the step halved " +
@@ -54,22 +57,31 @@ bool Stepper::advance_to(double target, const Listener& listener, double least_l
 
 Bookmark Stepper::bookmark() {
   return [this, laws = interface_.bookmark(), minimizer = minimizer_->bookmark(), state = accepted_,
-          energy = cohesive_energy_] {
+          energies = energies_, in_play = specimen_.in_play()] {
     laws();
     minimizer();
     accepted_ = state;
-    cohesive_energy_ = energy;
+    energies_ = energies;
+    specimen_.rewind(in_play);
   };
+}
+
+const BulkState& Stepper::completed(const BulkState& state) {
+  completed_ = state;
+  specimen_.complete(completed_, interface_.size());
+  completed_.reaction = state.reaction;
+  return completed_;
 }
 
 // A step starts from the last state scaled up, which must not carry a spring over its peak.
 double Stepper::safe_increase() const {
   const double first = interface_.smallest_critical_opening();
   if (accepted_.drive < 0.5 * first) return first;
-  return accepted_.drive * interface_.reach(accepted_.opening, accepted_.opening);
+  return accepted_.drive *
+         interface_.reach(accepted_.opening, accepted_.opening, accepted_.springs());
 }
 
-Outcome Stepper::settle(double drive, double least_load) {
+std::optional<Outcome> Stepper::settle(double drive, double least_load) {
   Outcome outcome = minimizer_->minimize(drive, least_load);
   double relaxation = 1;
   for (int round = 1; outcome == Outcome::converged; ++round) {
@@ -78,7 +90,9 @@ Outcome Stepper::settle(double drive, double least_load) {
     if (round >= full_mix_rounds) relaxation *= 0.6;
   }
   for (int retries = 0; outcome == Outcome::converged; ++retries) {
-    if (proof_.holds(minimizer_->state())) break;
+    const Verdict verdict = proof_.judge(minimizer_->state());
+    if (verdict == Verdict::proven) break;
+    if (verdict == Verdict::outgrown) return std::nullopt;
     outcome = retries < max_retries ? minimizer_->retry(proof_.state()) : Outcome::failed;
   }
   return outcome;
@@ -86,13 +100,15 @@ Outcome Stepper::settle(double drive, double least_load) {
 
 void Stepper::accept(const Listener& listener) {
   next_ = proof_.state();
-  if (proof_.tolerances().carries_nothing(next_)) next_.reaction = 0;
-  listener(next_, proof_.cohesive_energy());
+  const bool apart = tolerances_.carries_nothing(next_);
+  if (apart) next_.reaction = 0;
+  const Energies& energies = proof_.energies();
+  listener(next_, energies.elastic + energies.cohesive);
   std::swap(accepted_, next_);
-  cohesive_energy_ = proof_.cohesive_energy();
+  energies_ = {apart ? std::max(0.0, energies.elastic) : energies.elastic, energies.cohesive};
   interface_.commit(accepted_.opening);
   minimizer_->accept(proof_.state());
-  proof_.tolerances().accept(proof_.state());
+  tolerances_.accept(proof_.state());
 }
 
 }  // namespace delamx

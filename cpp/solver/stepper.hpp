@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "solver/minimizer.hpp"
 #include "solver/proof.hpp"
@@ -11,7 +12,7 @@ namespace delamx {
 class Stepper {
  public:
   // Sees each new state, while `bookmark` still leads back to the one before it.
-  using Listener = std::function<void(const BulkState& state, double cohesive_energy)>;
+  using Listener = std::function<void(const BulkState& state, double total_energy)>;
 
   Stepper(const Discretization& problem, const Checkpoint& checkpoint);
 
@@ -21,20 +22,25 @@ class Stepper {
   Bookmark bookmark();
 
   const BulkState& state() const { return accepted_; }
-  double cohesive_energy() const { return cohesive_energy_; }
+  const Energies& energies() const { return energies_; }
+  // The same state with all the springs listed, until the next call.
+  const BulkState& completed(const BulkState& state);
   const Interface& interface() const { return interface_; }
   const Effort& effort() const { return minimizer_->effort; }
 
  private:
   double safe_increase() const;
-  Outcome settle(double drive, double least_load);
+  // Returns nothing if more springs have come into play, and the step must start again.
+  std::optional<Outcome> settle(double drive, double least_load);
   void accept(const Listener& listener);
 
   Interface interface_;
+  RestingSpecimen specimen_;
+  Tolerances tolerances_;
   Proof proof_;
   std::unique_ptr<Minimizer> minimizer_;
-  BulkState accepted_, next_;
-  double cohesive_energy_ = 0;
+  BulkState accepted_, next_, completed_;
+  Energies energies_;
 };
 
 }  // namespace delamx

@@ -28,27 +28,25 @@ bool is_rising(const CurvePoint& from, const CurvePoint& to) {
 Summits::Summits(Stepper& stepper, Watcher* watcher)
     : stepper_(stepper), watcher_(watcher), origin_(stepper.state().drive) {}
 
-CurvePoint Summits::visit(const BulkState& state, double cohesive_energy,
-                          std::optional<int> before) {
-  const CurvePoint point{state.drive - origin_, state.reaction, state.energy() + cohesive_energy,
-                         watcher_ ? watcher_->note(state, before) : 0};
+CurvePoint Summits::visit(const BulkState& state, double energy, std::optional<int> before) {
+  const CurvePoint point{state.drive - origin_, state.reaction, energy,
+                         watcher_ ? watcher_->note(stepper_.completed(state), before) : 0};
   if (point.load > peak_.load) peak_ = point;
   return point;
 }
 
-void Summits::note(const BulkState& state, double cohesive_energy) {
-  const CurvePoint from = last_, to = last_ = visit(state, cohesive_energy);
+void Summits::note(const BulkState& state, double energy) {
+  const CurvePoint from = last_, to = last_ = visit(state, energy);
   const double width = to.displacement - from.displacement;
   const double slope = (to.load - from.load) / width;
   const bool unbent = std::abs(slope - last_slope_) * width <= load_precision * from.load;
   last_slope_ = slope;
-  const bool first_loading = to.displacement > farthest_;
+  const double reached = farthest_;
   farthest_ = std::max(farthest_, to.displacement);
-  if (first_loading) add_to_first_loading(to);
+  if (to.displacement > reached) add_to_first_loading(to);
   if (width <= 0 || from.displacement <= 0) return;
 
-  Stride stride{
-      from, to, is_straight(from, to) && (is_rising(from, to) || unbent), first_loading, {}};
+  Stride stride{from, to, is_straight(from, to) && (is_rising(from, to) || unbent), reached, {}};
   if (!may_hide_something(stride)) return;
   const auto cleared = [&](const Stride& earlier) { return !may_hide_something(earlier); };
   suspects_.erase(std::remove_if(suspects_.begin(), suspects_.end(), cleared), suspects_.end());
@@ -78,10 +76,11 @@ void Summits::add_to_first_loading(const CurvePoint& point) {
 bool Summits::may_hide_something(const Stride& stride) const {
   const CurvePoint& from = stride.from;
   const double growth = stride.to.displacement / from.displacement;
+  if (growth <= 1 + load_precision) return false;
   const auto may_exceed = [&](const CurvePoint& best) {
     return from.load * growth > (1 + load_precision) * best.load;
   };
-  if (stride.first_loading) {
+  if (stride.to.displacement > stride.reached) {
     const double end = onset_passed_ ? first_loading_.rbegin()->first : unlimited.normal;
     const bool crosses = stride.to.displacement >= end;
     if (from.displacement < end && (crosses || !stride.smooth) && may_exceed(onset_)) return true;
@@ -114,11 +113,11 @@ void Summits::halve(const Stride& stride) {
       [&](const BulkState& state, double energy) { middle = visit(state, energy, to.ticket); },
       lost);
   if (!held) middle = {halfway, lost, 0, to.ticket};
-  if (stride.first_loading) add_to_first_loading(middle);
+  if (halfway > stride.reached) add_to_first_loading(middle);
 
   const auto suspect = [&](const CurvePoint& a, const CurvePoint& b, Bookmark start) {
     suspects_.push_back(
-        {a, b, is_straight(a, b) && is_rising(a, b), stride.first_loading, std::move(start)});
+        {a, b, is_straight(a, b) && is_rising(a, b), stride.reached, std::move(start)});
   };
   if (held) suspect(middle, to, stepper_.bookmark());
   suspect(from, middle, stride.start);

@@ -38,7 +38,7 @@ class Summits {
   Summits(Stepper& stepper, Watcher* watcher);
 
   // The stepper's listener during the load history.
-  void note(const BulkState& state, double cohesive_energy);
+  void note(const BulkState& state, double energy);
   // Moves the stepper about.
   void close_in();
 
@@ -49,11 +49,12 @@ class Summits {
  private:
   struct Stride {
     CurvePoint from, to;
-    bool smooth, first_loading;
+    bool smooth;
+    double reached;  // the largest displacement before it, beyond which it is a first loading
     Bookmark start;
   };
 
-  CurvePoint visit(const BulkState& state, double cohesive_energy, std::optional<int> before = {});
+  CurvePoint visit(const BulkState& state, double energy, std::optional<int> before = {});
   void add_to_first_loading(const CurvePoint& point);
   bool may_hide_something(const Stride& stride) const;
   void halve(const Stride& stride);

@@ -5,6 +5,7 @@
 
 #include "kernels/kernels.hpp"
 #include "laws/derivatives.hpp"
+#include "laws/tangent.hpp"
 #include "models.hpp"
 
 namespace delamx {
@@ -14,6 +15,8 @@ constexpr XuNeedleman coupled{{}, 3, 2, 0.5, 0.8, 0.3};
 const IrreversibleXuNeedleman irreversible{{{}, 3, 2, 0.5, 0.8, 0}};
 // Final openings: 2 in mode I, 3 in mode II.
 const Bilinear bilinear(1, 3, 1, 2, 2, 20);
+// Its last fibre breaks at an opening of 4.
+const Bilinear bridged(1, 3, 1, 2, 2, 20, 0.6, 0.3);
 
 std::vector<Point> random_openings(double largest) {
   std::mt19937 random(2);
@@ -31,6 +34,13 @@ Point traction_at(const Law& law, Point opening, const typename Law::History& hi
 }
 
 template <class Law>
+Tangent tangent_at(const Law& law, Point opening, const typename Law::History& history) {
+  double result[3];
+  tangent(law, opening.data(), history, result);
+  return {result[0], result[1], result[2]};
+}
+
+template <class Law>
 void expect_finite_differences(const Law& law, const typename Law::History& history) {
   const double h = 1e-6;
   for (const Point& at : random_openings(3)) {
@@ -44,7 +54,7 @@ void expect_finite_differences(const Law& law, const typename Law::History& hist
               traction_at(law, {n - dn, s - ds}, history)[of]) /
              (2 * h);
     };
-    const Tangent second = tangent(law, at.data(), history);
+    const Tangent second = tangent_at(law, at, history);
     EXPECT_NEAR(second.nn, slope(0, h, 0), 1e-5);
     EXPECT_NEAR(second.ns, slope(0, 0, h), 1e-5);
     EXPECT_NEAR(second.ss, slope(1, 0, h), 1e-5);
@@ -120,26 +130,44 @@ TEST(Bilinear, HasItsStrengthsAndTheBenzeggaghKenaneToughness) {
   }
 }
 
-TEST(XuNeedlemanKernels, AgreeWithSacado) {
+TEST(Bridging, AddsItsWorkToOpeningAlone) {
+  EXPECT_NEAR(separation_work(bridged, {5, 0}), 1 + 0.6, 1e-4);
+  EXPECT_NEAR(separation_work(bridged, {0, 5}, {0, 1, 0}), 3, 1e-4);
+  // Behind the tip only the fibres pull, and they unload along their secant.
+  const double pull = traction_at(bridged, {3, 0})[0];
+  EXPECT_NEAR(pull, 0.3 * (4 - 3) / (4 - 1.0 / 20), 1e-12);
+  const Bilinear::History opened = bridged.commit(3, 0, {});
+  EXPECT_NEAR(traction_at(bridged, {1, 0}, opened)[0], pull / 3, 1e-12);
+  expect_finite_differences(bridged, {});
+  expect_finite_differences(bridged, opened);
+}
+
+// Each point has a history of its own.
+template <class Law>
+void expect_kernels_to_agree(const Law& law) {
   std::vector<Point> openings = random_openings(3);
   openings.insert(openings.end(), {{0, 0}, {900, 1}, {1, -900}, {-8, 0.1}});
   const int count = static_cast<int>(openings.size());
   const std::vector<double> lengths(count, 0.25);
-  const double law[] = {3, 2, 0.5, 0.8, 0.3};
+  std::vector<typename Law::History> past(count);
+  for (int s = 1; s < count; s += 2)
+    past[s] = law.commit(openings[s - 1][0], openings[s - 1][1], {});
+  const SpringArrays springs{count, lengths.data(), openings[0].data(), past.data()};
   for (const Kernels* build : supported_kernels()) {
+    const LawKernels& kernels = (*build->laws)[CohesiveLaw(law).index()];
     std::vector<Point> forces(count);
     std::vector<Tangent> tangents(count);
-    const double energy = build->xu_needleman_forces(law, count, lengths.data(), openings[0].data(),
-                                                     forces[0].data());
-    build->xu_needleman_tangents(law, count, lengths.data(), openings[0].data(), &tangents[0].nn);
+    const double energy = kernels.forces(&law, springs, forces[0].data());
+    kernels.tangents(&law, springs, &tangents[0].nn);
     const auto expect_close = [&](double found, double right) {
-      EXPECT_NEAR(found, 0.25 * right, 1e-12 * (1 + std::abs(right))) << build->name;
+      EXPECT_NEAR(found, 0.25 * right, 1e-12 * (1 + std::abs(right)))
+          << law.name << ", " << build->name;
     };
     double sum = 0;
     for (int s = 0; s < count; ++s) {
       Point first;
-      sum += traction(coupled, openings[s].data(), {}, first.data());
-      const Tangent second = tangent(coupled, openings[s].data(), {});
+      sum += traction(law, openings[s].data(), past[s], first.data());
+      const Tangent second = tangent_at(law, openings[s], past[s]);
       for (int i : {0, 1}) expect_close(forces[s][i], first[i]);
       expect_close(tangents[s].nn, second.nn);
       expect_close(tangents[s].ns, second.ns);
@@ -147,6 +175,12 @@ TEST(XuNeedlemanKernels, AgreeWithSacado) {
     }
     expect_close(energy, sum);
   }
+}
+
+TEST(LawKernels, AgreeWithPlainNumbers) {
+  for (const CohesiveLaw& law : std::initializer_list<CohesiveLaw>{
+           coupled, irreversible, bilinear, bridged, Contact{{}, 7}, DeadLoad{{}, 3}})
+    std::visit([](const auto& one) { expect_kernels_to_agree(one); }, law);
 }
 
 }  // namespace

@@ -66,4 +66,39 @@ inline Model beam_with_inclusions(const std::array<double, 12>& design) {
   return model;
 }
 
+// Carbon and epoxy, in mm and N, with the fibres along the beam and across it.
+constexpr Elasticity along{141700, 5380, 12440, 4600, 5380, 5550};
+constexpr Elasticity across{12440, 5550, 12440, 3540, 5380, 5380};
+
+inline Bilinear resin(double bridging_work = 0, double bridging_strength = 0) {
+  return {0.25, 0.7, 30, 50, 2, 4e5, bridging_work, bridging_strength};
+}
+
+// A DCB with a free far end, 150 long and 3 thick.
+inline Model coupon(std::vector<Layer> layers, std::vector<Plane> planes, double displacement) {
+  const Box upper{{-40, 0}, {-40, 1.5}}, lower{{-40, -1.5}, {-40, 0}};
+  const Box end{{110, -1.5}, {110, 1.5}};
+  const Supports pulled_open{{{upper, 1, {{0, 1}}}, {lower, 1, {{0, -1}}}},
+                             {{{{end, 0, 1}}, {}}, {{{end, 1, 1}}, {}}}};
+  return {{150, 40, std::move(layers), std::move(planes), true, pulled_open},
+          {},
+          ramp(displacement, 100),
+          even_mesh(0.25, 1.5, 2, 2, 2),
+          {}};
+}
+
+inline Model bridged_coupon() { return coupon({{{-1.5, 1.5}, along}}, {{0, resin(0.6, 0.8)}}, 10); }
+
+inline Model layup_coupon() {
+  std::vector<Layer> plies;
+  for (int i = -12; i < 12; ++i)
+    plies.push_back({{0.125 * i, 0.125 * (i + 1)}, (i < 0 ? -1 - i : i) % 2 ? across : along});
+  return coupon(plies, {{0, resin()}}, 8);
+}
+
+// The second is buried below the crack plane, ahead of the pre-crack.
+inline Model coupon_with_two_cracks() {
+  return coupon({{{-1.5, 1.5}, along}}, {{-0.25, resin(), {{{15, 30}, {}}}}, {0, resin()}}, 6);
+}
+
 }  // namespace delamx

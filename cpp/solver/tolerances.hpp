@@ -1,0 +1,53 @@
+// How far from equilibrium a state may be. Both measures are energies, relative to the loading so
+// far.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "solver/bulk_state.hpp"
+
+namespace delamx {
+
+class Tolerances {
+ public:
+  // `cell_energy` breaks the interface along one cell.
+  explicit Tolerances(double cell_energy) : cell_energy_(cell_energy) {}
+
+  void accept(const BulkState& state) {
+    largest_energy_ = std::max(largest_energy_, state.energy());
+    largest_load_ = std::max(largest_load_, std::abs(state.reaction));
+    if (state.drive != 0)
+      largest_stiffness_ = std::max(largest_stiffness_, std::abs(state.reaction / state.drive));
+  }
+
+  // Of the energy that an exact solution would still release, from a state that stores `stored`.
+  // An error of `tolerance` critical openings over one cell costs about the first term. The second
+  // takes over while the loads are too small to open anything that far.
+  double energy(double stored, double tolerance) const {
+    return tolerance * tolerance * std::min(cell_energy_, 0.01 * std::max(largest_energy_, stored));
+  }
+
+  // Of Clapeyron's identity, whose miss is the error of the load times the drive.
+  double identity(const BulkState& state, double tolerance) const {
+    const double drive = std::abs(state.drive);
+    const double fallen = 0.1 * std::min(largest_load_, largest_stiffness_ * drive);
+    return 0.1 * tolerance * drive * std::max(std::abs(state.reaction), fallen) +
+           rounding * largest_energy_;
+  }
+
+  // Whether the load cannot be told from none: the specimen has come apart.
+  bool carries_nothing(const BulkState& state) const {
+    return std::abs(state.reaction) <
+           std::min(3e-5 * largest_load_, 1e-5 * largest_stiffness_ * std::abs(state.drive)) +
+               rounding * largest_load_;
+  }
+
+ private:
+  // With no drive at all, the laws' forces still have their rounding errors.
+  static constexpr double rounding = 1e-13;
+
+  double cell_energy_, largest_energy_ = 0, largest_load_ = 0, largest_stiffness_ = 0;
+};
+
+}  // namespace delamx
