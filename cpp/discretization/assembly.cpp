@@ -1,6 +1,7 @@
 #include "discretization/assembly.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "discretization/basis.hpp"
 #include "discretization/boundary.hpp"
@@ -10,34 +11,33 @@ namespace delamx {
 
 namespace {
 
+// A shape function that vanishes at a spring must do so in every cell, or no two would be alike.
+constexpr double rounded_zero = 1e-11;
+
 // Adds a weighted displacement along `axis` to the opening of a spring with this normal.
 void add_term(const EnrichedSpace& space, const Term& displacement, int axis, const Point& normal,
-              Combination& scratch, std::vector<OpeningTerm>& terms) {
+              std::vector<OpeningTerm>& terms) {
   const Point along{normal[1], -normal[0]};
-  scratch.clear();
-  space.expand(displacement.index, displacement.weight, scratch);
-  for (const auto [dof, weight] : scratch) {
+  space.for_each_free(displacement.index, displacement.weight, [&](int dof, double weight) {
     auto term = std::find_if(terms.begin(), terms.end(),
-                             [dof = dof](const OpeningTerm& t) { return t.dof == dof; });
+                             [dof](const OpeningTerm& t) { return t.dof == dof; });
     if (term == terms.end()) term = terms.insert(term, {dof, 0, 0});
     term->normal += weight * normal[axis];
     term->shear += weight * along[axis];
-  }
+  });
 }
 
 std::vector<OpeningTerm> opening_of(const Spring& spring, const EnrichedSpace& space) {
   const BackgroundMesh& mesh = space.mesh();
   std::vector<OpeningTerm> terms;
-  terms.reserve(4 * mesh.nodes_per_cell());
-  Combination scratch;
+  terms.reserve(4 * (mesh.degree + 1));
   for (const auto& [side, sign] : {std::pair{spring.plus, 1}, std::pair{spring.minus, -1}}) {
     const NodalValues shape = shape_values(mesh.degree, mesh.cells[side.cell].box, spring.position);
     const Patch& patch = space.patch(side);
     for (int i = 0; i < mesh.nodes_per_cell(); ++i)
       for (int axis : {0, 1})
-        if (shape[i] != 0)
-          add_term(space, {patch.dofs[i] + axis, sign * shape[i]}, axis, spring.normal, scratch,
-                   terms);
+        if (std::abs(shape[i]) > rounded_zero)
+          add_term(space, {patch.dofs[i] + axis, sign * shape[i]}, axis, spring.normal, terms);
   }
   return terms;
 }
@@ -45,9 +45,8 @@ std::vector<OpeningTerm> opening_of(const Spring& spring, const EnrichedSpace& s
 std::vector<OpeningTerm> motion_under(const Mean& load, const Point& direction,
                                       const Specimen& specimen, const EnrichedSpace& space) {
   std::vector<OpeningTerm> terms;
-  Combination scratch;
   for (const Term& term : mean_displacement(specimen, space, {load.stretch, load.axis, 1}))
-    add_term(space, term, load.axis, direction, scratch, terms);
+    add_term(space, term, load.axis, direction, terms);
   return terms;
 }
 

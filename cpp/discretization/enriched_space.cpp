@@ -39,12 +39,14 @@ void EnrichedSpace::cut_cell(int cell, const Model& model) {
       patches_[cell].push_back({region, share > 1 - smallest_share, weights, {}});
   };
 
+  static const CutWeights whole_cell = strip_weights({{0, 0}, {1, 1}}, 0, 1);
   std::vector<CutWeights> inside(near.size(), CutWeights{});
   const Specimen& specimen = model.specimen;
   for (int band = specimen.band_at(box.low[1]); band <= specimen.band_at(box.high[1]); ++band) {
     const auto [bottom, top] = specimen.band(band).within(box.span(1));
     if (top <= bottom) continue;
-    CutWeights matrix = strip_weights(box, bottom, top);
+    const bool covered = bottom == box.low[1] && top == box.high[1];
+    CutWeights matrix = covered ? whole_cell : strip_weights(box, bottom, top);
     for (std::size_t i = 0; i < near.size(); ++i) {
       const CutWeights part = ellipse_weights(box, bottom, top, model.inclusions[near[i]].shape);
       for (std::size_t q = 0; q < part.size(); ++q) matrix[q] -= part[q], inside[i][q] += part[q];
@@ -74,6 +76,8 @@ void EnrichedSpace::number_dofs() {
     int region, dof, next;
   };
   std::vector<Copy> copies;
+  copies.reserve(2 * mesh_.node_count);
+  follows_.reserve(4 * mesh_.node_count);
   std::vector<int> first_copy(mesh_.node_count, -1);
   const auto dof_of = [&](int node, int region, const auto& self) -> int {
     for (int c = first_copy[node]; c >= 0; c = copies[c].next)
@@ -105,8 +109,7 @@ int EnrichedSpace::add_dof() {
 }
 
 void EnrichedSpace::expand(int dof, double weight, Combination& result) const {
-  if (!constrained_[dof]) return result.push_back({dof, weight});
-  for (const Term& term : follows_[dof]) expand(term.index, weight * term.weight, result);
+  for_each_free(dof, weight, [&](int free, double share) { result.push_back({free, share}); });
 }
 
 void EnrichedSpace::tie(int dof, const Combination& others) {

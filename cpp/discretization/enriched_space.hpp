@@ -43,6 +43,12 @@ class EnrichedSpace {
   void tie(int dof, const Combination& others);
   // Appends `weight` times the degree of freedom, in terms of free ones.
   void expand(int dof, double weight, Combination& result) const;
+  // The same terms, as calls of visit(degree of freedom, weight).
+  template <class Visit>
+  void for_each_free(int dof, double weight, const Visit& visit) const {
+    if (!constrained_[dof]) return visit(dof, weight);
+    for (const Term& term : follows_[dof]) for_each_free(term.index, weight * term.weight, visit);
+  }
   bool is_free(int dof) const { return !constrained_[dof]; }
 
  private:
@@ -55,7 +61,7 @@ class EnrichedSpace {
   std::vector<std::vector<int>> inclusions_near_;
   std::vector<std::vector<Patch>> patches_;
   std::vector<Combination> follows_;
-  std::vector<bool> constrained_;
+  std::vector<char> constrained_;
   int end_of_nodal_dofs_;
 };
 

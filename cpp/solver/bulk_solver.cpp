@@ -20,9 +20,8 @@ BulkSolver::BulkSolver(const Discretization& problem, std::vector<Tangent> sprin
   // once.
   std::vector<std::vector<int>> variables(cells);
   std::vector<int> last_cell(space.dof_count(), -1);
-  Combination scratch;
   for (int c = 0; c < cells; ++c)
-    source.for_each_dof(c, scratch, [&](int dof) {
+    source.for_each_dof(c, [&](int dof) {
       if (std::exchange(last_cell[dof], c) != c) variables[c].push_back(dof);
     });
   tree_ = EliminationTree(dissect_cells(space, 0, cells),

@@ -26,13 +26,15 @@ class CellElements {
 
   int force_variable(int spring) const { return problem_.space.dof_count() + 2 * spring; }
 
+  const std::vector<int>& springs_of(int cell) const { return owned_[cell]; }
+  const Tangent& stiffness(int spring) const { return stiffness_[spring]; }
+
   template <class Visit>
-  void for_each_dof(int cell, Combination& scratch, Visit visit) const {
-    scratch.clear();
+  void for_each_dof(int cell, Visit visit) const {
     for (const Patch& patch : problem_.space.patches(cell))
       for (int i = 0; i < 2 * problem_.space.mesh().nodes_per_cell(); ++i)
-        problem_.space.expand(patch.dofs[i / 2] + i % 2, 1, scratch);
-    for (const Term& term : scratch) visit(term.index);
+        problem_.space.for_each_free(patch.dofs[i / 2] + i % 2, 1,
+                                     [&](int dof, double) { visit(dof); });
     for (int s : owned_[cell])
       for (const OpeningTerm& term : problem_.opening_terms[s]) visit(term.dof);
   }

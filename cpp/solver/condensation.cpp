@@ -1,16 +1,25 @@
 #include "solver/condensation.hpp"
 
 #include <algorithm>
+#include <deque>
 #include <numeric>
 
 #include "solver/cell_elements.hpp"
 #include "solver/dissection.hpp"
+#include "solver/slab_outline.hpp"
 
 namespace delamx {
 
 namespace {
 
 constexpr int drive = EnrichedSpace::drive;
+// So many different slabs are remembered, the latest ones, for copies of them.
+constexpr std::size_t remembered = 8;
+
+struct Original {
+  SlabOutline outline;
+  SharedMatrix matrix;
+};
 
 // The first and the last column that each degree of freedom appears in.
 struct Span {
@@ -20,9 +29,8 @@ struct Span {
 std::vector<Span> column_spans(const Discretization& problem, const CellElements& elements) {
   const std::vector<Cell>& cells = problem.space.mesh().cells;
   std::vector<Span> spans(problem.space.dof_count());
-  Combination scratch;
   for (std::size_t c = 0; c < cells.size(); ++c)
-    elements.for_each_dof(static_cast<int>(c), scratch, [&](int dof) {
+    elements.for_each_dof(static_cast<int>(c), [&](int dof) {
       if (spans[dof].first < 0) spans[dof].first = cells[c].column;
       spans[dof].last = cells[c].column;
     });
@@ -73,29 +81,43 @@ CondensedBulk condense(const Discretization& problem, const std::vector<Tangent>
   std::vector<int> local(elements.force_variable(problem.spring_count()), -1);
   face_of[drive] = 0;
   int first_spring = 0;
-  Combination scratch;
+  std::deque<Original> originals;
   for (std::size_t s = 0; s + 1 < lines.size(); ++s) {
     const int first = mesh.column_starts[lines[s]], last = mesh.column_starts[lines[s + 1]];
-    std::vector<int> faces{drive};
-    for (int c = first; c < last; ++c)
-      elements.for_each_dof(c, scratch, [&](int dof) {
-        if (spans[dof].first < lines[s] || spans[dof].last >= lines[s + 1]) faces.push_back(dof);
-      });
+    SlabOutline outline(problem, elements, first, last, local);
+    std::vector<std::pair<int, int>> faces{{drive, -1}};  // with their places in the outline
+    for (std::size_t place = 0; place < outline.dofs().size(); ++place) {
+      const int dof = outline.dofs()[place];
+      if (dof == drive)
+        faces[0].second = static_cast<int>(place);
+      else if (spans[dof].first < lines[s] || spans[dof].last >= lines[s + 1])
+        faces.emplace_back(dof, place);
+    }
     std::sort(faces.begin(), faces.end());
-    faces.erase(std::unique(faces.begin(), faces.end()), faces.end());
 
     Slab& slab = bulk.slabs.emplace_back();
     slab.first_spring = first_spring;
     slab.spring_count = std::accumulate(&springs_in[lines[s]], springs_in.data() + lines[s + 1], 0);
     std::vector<int> kept(2 * slab.spring_count);
     std::iota(kept.begin(), kept.end(), elements.force_variable(first_spring));
-    for (int dof : faces) {
+    for (const auto& [dof, place] : faces) {
+      outline.keep(place);
       if (face_of[dof] < 0) face_of[dof] = bulk.face_count++;
       slab.faces.push_back(face_of[dof]);
       kept.push_back(dof);
     }
-    slab.matrix = condense_cells(problem, elements, first, last, kept, local);
     first_spring += slab.spring_count;
+
+    const auto original = std::find_if(originals.begin(), originals.end(), [&](const auto& known) {
+      return !outline.is_unique() && known.outline.matches(outline);
+    });
+    if (original != originals.end()) {
+      slab.matrix = original->matrix;
+      continue;
+    }
+    slab.matrix = condense_cells(problem, elements, first, last, kept, local);
+    if (!outline.is_unique()) originals.push_front({std::move(outline), slab.matrix});
+    if (originals.size() > remembered) originals.pop_back();
   }
   return bulk;
 }
