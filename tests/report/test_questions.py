@@ -44,7 +44,7 @@ def test_each_requirement_has_its_bound_and_its_cost(required):
     cost = re.search(r"first at least 0.5 (at least|about) ([\d.]+)", required.text)
     assert 0.05 < float(cost[2]) < 0.55  # Without it, x0 would fall from 0.526 to 0.
     assert "second at most 0.8 none was seen" in required.text
-    assert "does not meet" not in required.text
+    assert "not acceptable" not in required.text
 
 
 def test_every_variable_has_a_profile(required):
@@ -55,7 +55,9 @@ def test_every_variable_has_a_profile(required):
 def test_an_unmet_requirement_comes_before_any_figure(tmp_path, report_in):
     minimize(tmp_path, {"result": "first", "at_least": 2, "probability": 0.9})
     text = report_in(tmp_path).text
-    assert text.index("This design does not meet the requirements.") < text.index("Robust cost")
+    assert text.index("not acceptable. The search found no design that meets") < text.index(
+        "Robust cost"
+    )
     assert "1 of 1 not met" in text and "not met 0% (0 of 100) at most 3%" in text
 
 

@@ -6,10 +6,12 @@ import numpy as np
 
 from delamx import simulation
 from delamx.errors import SolverError, StudyError
-from delamx.report.blocks import Block, Code, Gallery, Section
+from delamx.report.blocks import Block, Code, Gallery, Picture, Section
 from delamx.report.facts import answer_of, has_specimen
 from delamx.report.frames import Frames, describe_step
+from delamx.report.look import Look
 from delamx.report.specimen import Snapshots
+from delamx.report.strength import FailurePicture
 from delamx.report.tiles import picture, pictures
 from delamx.runs.run import RunRecord
 
@@ -23,8 +25,8 @@ def cracks_section(run: RunRecord, simulate: bool) -> Section:
     obstacle = _obstacle(run) if simulate else "this report was written without simulating"
     if obstacle is None:
         try:
-            solved = simulation.simulate(run.definition.model(answer), between_steps=False)
-            return Section("Cracks", _snapshots(Frames(solved)))
+            frames = Frames(simulation.simulate(run.definition.model(answer)))
+            return Section("Cracks", _snapshots(frames) + _strength(frames))
         except (SolverError, StudyError) as error:
             obstacle = str(error).rstrip(".")
     command = Code("delamx simulate study.toml --design . --out cracks")
@@ -37,10 +39,22 @@ def _snapshots(frames: Frames) -> list[Block]:
     drawn = [
         *pictures(plots, "half", 3.5),
         picture(f"The whole specimen at step {shots.chosen[-1].step}", shots.draw_whole, "half"),
-        picture("", partial(shots.look.add_colour_bar, horizontal=True), "half", 1.07),
+        _scale(shots.look),
     ]
     text = f"The design without scatter, with {shots.look.note}. Broken interfaces are red."
     return [text, Gallery(drawn)]
+
+
+def _strength(frames: Frames) -> list[Block]:
+    if frames.simulation.failure is None:
+        return []
+    peak = FailurePicture(frames, frames.simulation.failure)
+    caption = f"{peak.caption}. The ring marks the peak; a grey material has no strength."
+    return [peak.finding, Gallery([picture(caption, peak.draw), _scale(peak.look)])]
+
+
+def _scale(look: Look) -> Picture:
+    return picture("", partial(look.add_colour_bar, horizontal=True), height=1.07)
 
 
 def _obstacle(run: RunRecord) -> str | None:

@@ -27,6 +27,12 @@ class Frame:
         return self.faces.damage(self.openings)
 
     @property
+    def failure_index(self) -> NDArray[np.float64]:
+        """NaN in materials without a strength."""
+        index = self.field.failure_index
+        return np.full(len(self.field.points), np.nan) if index is None else index
+
+    @property
     def von_mises(self) -> NDArray[np.float64]:
         normal, shear = self.field.ply_stress[:, :3], self.field.ply_stress[:, 3:]
         squares = (normal - np.roll(normal, 1, axis=1)) ** 2 / 2 + 3 * shear**2

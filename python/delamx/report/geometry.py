@@ -75,7 +75,7 @@ class Sketch:
         ax.set_aspect(stretch)
         if stretch > 1:
             label(ax, y=f"{ax.get_ylabel()}, stretched {TIMES} {stretch:g}")
-        add_legend(ax, columns=6)
+        add_legend(ax, columns=5)
         return ax
 
     def draw_close_up(self, ax: Axes) -> Axes:
@@ -88,7 +88,8 @@ class Sketch:
             left, right = _legible_span([model, *self.others])
             y = np.concatenate([outlines(m.inclusions)[..., 1] for m in (model, *self.others)])
             reach = max(1.2 * np.abs(y).max(), 0.16 * (right - left))
-            bottom, top = max(bottom, -reach), min(top, reach)
+            if 1.3 * reach < max(top, -bottom):
+                bottom, top = max(bottom, -reach), min(top, reach)
         ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
         shown = [each for each in model.inclusions if left < each.center[0] < right]
         for each in shown if len(shown) <= _MAX_NUMBERED else ():

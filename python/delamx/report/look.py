@@ -10,9 +10,10 @@ from matplotlib.colors import Normalize, PowerNorm
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
+from delamx.errors import StudyError
 from delamx.report.frames import Frame
 from delamx.report.style import TIMES, axis_label, choose, round_factor
-from delamx.simulation import Field, SimulationRecord
+from delamx.simulation import Field, Model, SimulationRecord
 
 COLOURS = "viridis"
 
@@ -36,11 +37,16 @@ COLOURINGS = {
     ),
     "across_fibers": Colouring("stress across the fibres", lambda frame: frame.field.across_fibers),
     "shear": Colouring("shear stress xy", lambda frame: frame.field.stress[:, 2]),
+    "failure_index": Colouring("failure index", lambda frame: frame.failure_index, ""),
 }
 
 
-def colouring_named(name: str) -> Colouring:
-    return COLOURINGS[choose("color", name, list(COLOURINGS))]
+def colouring_named(name: str, model: Model | None = None) -> Colouring:
+    """With a `model`, it also refuses a colouring that this cannot give."""
+    name = choose("color", name, list(COLOURINGS))
+    if name == "failure_index" and model and not any(m.has_strength for m in model.materials):
+        raise StudyError("There is no failure index to draw: give a material a strength.")
+    return COLOURINGS[name]
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,8 @@ class Look:
     colouring: Colouring
     norm: Normalize
     legend: str
+    peak: tuple[float, float] | None
+    """Where the failure index peaks, if that is what the colours show."""
 
     @classmethod
     def of(
@@ -59,15 +67,18 @@ class Look:
         scale: float | None = None,
         color: str = "von_mises",
     ) -> "Look":
-        model, colouring = simulation.model, colouring_named(color)
+        model, colouring = simulation.model, colouring_named(color, simulation.model)
         scale = _magnification(simulation) if scale is None else scale
         # The few points at singular corners would leave no colour for the rest.
-        ends = np.array([np.quantile(colouring.values(each), [0.005, 0.995]) for each in frames])
+        ends = np.array([np.nanquantile(colouring.values(each), [0.005, 0.995]) for each in frames])
         low, high = float(ends.min()), float(ends.max())
         norm = Normalize(low, high) if low < min(high, 0) else PowerNorm(0.6, 0, high or 1.0)
+        peak = None
+        if colouring is COLOURINGS["failure_index"] and simulation.failure:
+            norm, peak = Normalize(0, max(1.0, simulation.failure.index)), simulation.failure.point
         turn_of_arms = 1.5 * simulation.displacement.max() / model.specimen.precrack
         legend = axis_label(colouring.label, colouring.dimension, model.units)
-        return cls(scale, max(_HARMLESS_TURN, scale * turn_of_arms), colouring, norm, legend)
+        return cls(scale, max(_HARMLESS_TURN, scale * turn_of_arms), colouring, norm, legend, peak)
 
     @property
     def note(self) -> str:
@@ -93,7 +104,7 @@ class Look:
             ax=beside,
             orientation="horizontal" if horizontal else "vertical",
             label=self.legend,
-            extend="both" if self.norm.vmin else "max",
+            extend="neither" if self.peak else "both" if self.norm.vmin else "max",
             shrink=0.8,
             pad=0.02,
             ticks=MaxNLocator(5),

@@ -30,6 +30,8 @@ def write_grid(model: Model, frame: Frame, path: Path) -> None:
     _add(data, "von_mises", frame.von_mises, "<f4")
     _add(data, "along_fibers", field.ply_stress[:, 0], "<f4")
     _add(data, "across_fibers", field.across_fibers, "<f4")
+    if field.failure_index is not None:
+        _add(data, "failure_index", field.failure_index, "<f4")
     _add(data, "damage", frame.damage, "<f4")
     for name in ("normal_traction", "shear_traction", "mode_mix"):
         _add(data, name, faces.at_points(np.nan_to_num(getattr(frame.openings, name))), "<f4")

@@ -15,10 +15,10 @@ Limits = tuple[float, float] | None
 _SLACK = 0.005  # The answer sits on a binding requirement, and is not to be shaded for that.
 
 
-def shared_limits(profiles: Iterable[Profile]) -> Limits:
-    """They hold what the samples support, so that the variables can be compared."""
+def shared_limits(profiles: Iterable[Profile], scatter: float) -> Limits:
+    """They hold what the samples support. A change that is small beside the scatter looks so."""
     values = np.concatenate([each.values[each.supported] for each in profiles])
-    if not len(values) or not (margin := 0.1 * float(np.ptp(values))) > 0:
+    if not len(values) or not (margin := max(0.1 * float(np.ptp(values)), scatter / 2)) > 0:
         return None
     return values.min() - margin, values.max() + margin
 

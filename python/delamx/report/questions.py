@@ -46,10 +46,14 @@ def requirements_section(run: RunRecord) -> Section:
     ]
     blocks: list[Block] = [Table(header, rows)]
     if checked:
-        header += ["Verdict", "Held in the check", "With 95% confidence", "Samples to show it"]
+        header += ["Verdict", "Held in the check", "With 95% confidence"]
         for row, each in zip(rows, checked, strict=True):
             row += _compliance_cells(each)
-        blocks += [_UNDECIDED] * any(each.verdict == "undecided" for each in checked)
+        if any(each.verdict == "undecided" for each in checked):
+            header.append("Samples to show it")
+            for row, each in zip(rows, checked, strict=True):
+                row.append(_samples_needed(each))
+            blocks.append(_UNDECIDED)
     else:
         blocks.append("No fresh evaluations have checked these.")
     if run.surroundings and len(run.iterates.fun):
@@ -69,12 +73,16 @@ def _in_words(run: RunRecord, requirement: Requirement) -> str:
 def _compliance_cells(each: Compliance) -> list[str | Cell]:
     """The bounds are rounded outwards."""
     held = f"{percent(each.probability)} ({each.met} of {each.samples})"
-    bound, needed = f"at least {percent(math.floor(1000 * each.lower) / 1000)}", ""
+    bound = f"at least {percent(math.floor(1000 * each.lower) / 1000)}"
     if each.verdict == "refuted":
         bound = f"at most {percent(math.ceil(1000 * each.upper) / 1000)}"
-    elif each.verdict == "undecided":
-        needed = f"about {count}" if (count := each.samples_needed) else "never, at this rate"
-    return [_VERDICTS[each.verdict], held, bound, needed]
+    return [_VERDICTS[each.verdict], held, bound]
+
+
+def _samples_needed(each: Compliance) -> str:
+    if each.verdict != "undecided":
+        return ""
+    return f"about {count}" if (count := each.samples_needed) else "never, at this rate"
 
 
 def _costs(run: RunRecord, surroundings: Surroundings) -> list[Block]:

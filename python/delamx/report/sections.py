@@ -46,7 +46,7 @@ def _drawings(sketch: Sketch) -> list[Picture]:
     drawings = [picture(caption, sketch.draw_whole, "wide")]
     if sketch.has_details:
         drawings.append(
-            picture("A close-up, to scale.", sketch.draw_close_up, "wide", 3.9, right=0.9)
+            picture("A close-up, to scale.", sketch.draw_close_up, "wide", 3.6, right=0.9)
         )
     return drawings
 
@@ -81,11 +81,11 @@ def profiles_section(run: RunRecord) -> Section:
     variables = varied_dimensions(run)
     if run.kind == "sweep" or run.surroundings is None or not variables:
         return Section("Along each variable", [])
-    shares = run.surroundings.variance_shares().by_variable
+    shares = run.surroundings.variance_shares()
     if len(variables) > _MAX_PANELS:
-        variables.sort(key=lambda each: -shares[each.column])
+        variables.sort(key=lambda each: -shares.by_variable[each.column])
     profiles = {each: run.surroundings.profile(each.column) for each in variables[:_MAX_PANELS]}
-    limits = shared_limits(profiles.values())
+    limits = shared_limits(profiles.values(), shares.std)
     plots = [(d.name, partial(plot_profile, run, d, each, limits)) for d, each in profiles.items()]
     text = (
         f"The robust {objective_of(run).words} as one variable moves and the others stay at the "

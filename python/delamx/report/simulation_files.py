@@ -1,6 +1,7 @@
 """Everything that `delamx simulate --out` writes."""
 
 import os
+import textwrap
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,6 +14,7 @@ from delamx.report.frames import Frame, Frames, describe_step, spaced_steps, tel
 from delamx.report.look import colouring_named
 from delamx.report.plane import plot_plane
 from delamx.report.specimen import SNAPSHOTS_SIZE, Snapshots
+from delamx.report.strength import FailurePicture
 from delamx.report.style import BLUE, RED, label, own_figure
 from delamx.simulation import SimulationRecord
 
@@ -29,7 +31,7 @@ def write_simulation(
     """Writes the curves, and pictures and fields of `frames` evenly spaced steps; 0 skips those."""
     if not isinstance(frames, int) or frames < 0:
         raise StudyError(f"frames must be a whole number of at least 0, not {frames!r}.")
-    colouring_named(color)
+    colouring_named(color, simulation.model)
     out = Path(folder).expanduser()
     try:
         out.mkdir(parents=True, exist_ok=True)
@@ -52,7 +54,14 @@ def write_simulation(
 
 def _remove_earlier_files(out: Path) -> None:
     """Those of another simulation must not pass for this one's."""
-    names = ("warnings.txt", "specimen.png", "planes.png", "animation.gif", "fields.pvd")
+    names = (
+        "warnings.txt",
+        "specimen.png",
+        "planes.png",
+        "failure.png",
+        "animation.gif",
+        "fields.pvd",
+    )
     for path in (*out.glob(f"fields/step-{'[0-9]' * 6}.vtu"), *(out / name for name in names)):
         path.unlink(missing_ok=True)
 
@@ -80,6 +89,15 @@ def _write_planes(simulation: SimulationRecord, path: Path) -> None:
         figure.savefig(path, dpi=150)
 
 
+def _write_failure(picture: FailurePicture, path: Path) -> None:
+    with own_figure(8, 4.8) as figure:
+        picture.draw(ax := figure.add_subplot())
+        label(ax, title=picture.caption)
+        picture.look.add_colour_bar(beside=ax)
+        figure.suptitle(textwrap.fill(picture.finding, 80), parse_math=False)
+        figure.savefig(path, dpi=150)
+
+
 def _write_fields(simulation: SimulationRecord, out: Path, steps: list[int], color: str) -> None:
     frames = Frames(simulation)
     snapshots = Snapshots(frames, color)
@@ -87,6 +105,8 @@ def _write_fields(simulation: SimulationRecord, out: Path, steps: list[int], col
         snapshots.draw_all(figure)
         figure.savefig(out / "specimen.png", dpi=150)
     _write_planes(simulation, out / "planes.png")
+    if simulation.failure:
+        _write_failure(FailurePicture(frames, simulation.failure), out / "failure.png")
     (out / "fields").mkdir(exist_ok=True)
     files = {step: f"fields/step-{step:06d}.vtu" for step in steps}
     animated = steps[:: -(1 + (len(steps) - 1) // _MAX_ANIMATED)]

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
@@ -34,7 +35,8 @@ def plot_specimen(
     frame = Frames(simulation).at(step)
     look = Look.of(simulation, [frame], scale, color)
     ax = axes_or_new(ax, (7, 4) if close_up else (9, 3.2))
-    draw_frame(ax, frame, look, close_up_span(simulation, frame.step) if close_up else None)
+    span = close_up_span(simulation, frame.step, look.peak) if close_up else None
+    draw_frame(ax, frame, look, span)
     label_axes(ax, simulation, f"{describe_step(simulation, frame.step)}; {look.note}")
     look.add_colour_bar(beside=ax)
     return ax
@@ -45,16 +47,19 @@ def label_axes(ax: Axes, simulation: SimulationRecord, title: str | None = None)
     label(ax, x, y, title)
 
 
-def close_up_span(simulation: SimulationRecord, step: int) -> Span:
-    """All the inclusions if they fit, and otherwise the surroundings of the crack's tip."""
+def close_up_span(
+    simulation: SimulationRecord, step: int, point: tuple[float, float] | None = None
+) -> Span:
+    """The surroundings of `point`; or all the inclusions if they fit, or else the crack's tip."""
     beam = simulation.model.specimen
     width = min(_CLOSE_UP_WIDTH * beam.arm_thickness, beam.length)
     left, right = inclusion_span([simulation.model])
-    if simulation.model.inclusions and right - left <= 2.5 * width:
+    if point is None and simulation.model.inclusions and right - left <= 2.5 * width:
         margin = max(0.0, width - (right - left)) / 2
         return left - margin, right + margin
-    left = np.clip(simulation.crack_length[step] - 0.6 * width, 0, beam.length - width)
-    return left - beam.precrack, left - beam.precrack + width
+    x = point[0] if point else beam.start + simulation.crack_length[step] - 0.1 * width
+    left = np.clip(x - width / 2, beam.start, beam.end - width)
+    return left, left + width
 
 
 def view_of(frame: Frame, look: Look, span: Span | None) -> tuple[Span, Span]:
@@ -74,15 +79,18 @@ def draw_frame(
     (left, right), (bottom, top) = view_of(frame, look, span)
     x = points[triangles, 0]
     in_view = triangles[(x.max(axis=1) >= left) & (x.min(axis=1) <= right)]
-    mesh = Triangulation(points[:, 0], points[:, 1], in_view)
-    ax.tripcolor(
-        mesh,
-        look.colouring.values(frame),
-        cmap=COLOURS,
-        norm=look.norm,
-        shading="gouraud",
-        rasterized=True,
-    )
+    values = look.colouring.values(frame)
+    known = np.isfinite(values[in_view]).all(axis=1)
+    if known.any():
+        mesh = Triangulation(points[:, 0], points[:, 1], in_view[known])
+        ax.tripcolor(mesh, values, cmap=COLOURS, norm=look.norm, shading="gouraud", rasterized=True)
+    if not known.all():  # Materials without a strength have no failure index.
+        blank = list(points[in_view[~known]])
+        ax.add_collection(PolyCollection(blank, color="0.6", lw=0.2, rasterized=True))
+    if look.peak:
+        nearest = np.hypot(*(frame.field.points - look.peak).T).argmin()
+        for colour, thickness in (("black", 2.6), ("white", 1.2)):
+            ax.plot(*points[nearest], "o", ms=16, mfc="none", mec=colour, mew=thickness, zorder=5)
     faces, width = frame.faces, 0.5 if span is None else 0.9
     broken = frame.damage[faces.edges].mean(axis=1) >= BROKEN
     patched = faces.patch[faces.edges].all(axis=1)

@@ -51,6 +51,7 @@ def _histogram(ax: Axes, values: NDArray[np.float64], edge: float) -> None:
     first, last = np.floor((np.array([values.min(), values.max()]) - edge) / width)
     counts, edges = np.histogram(values, edge + width * np.arange(first - 1, last + 3))
     ax.stairs(counts, edges, fill=True, color=BLUE, alpha=0.45)
+    ax.vlines(edges[1:], 0, counts, color="white", lw=0.8)
 
 
 def _as_histogram(ax: Axes, measure: Measure) -> Axes:

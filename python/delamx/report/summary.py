@@ -119,7 +119,7 @@ def notices(run: RunRecord) -> Iterator[Notice]:
     if run.status == "failed":
         yield Notice(run.message, "bad", "The run stopped.")
     elif unmet:
-        yield Notice("\n".join(unmet), "bad", "This design does not meet the requirements.")
+        yield Notice("\n".join(unmet), "bad", "This design is not acceptable.")
     elif run.status == "finished" and not run.success:
         yield Notice(run.message, "bad")
     if run.status == "unfinished":

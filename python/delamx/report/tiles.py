@@ -10,7 +10,7 @@ from delamx.report.style import data_url, own_figure
 
 Plot = Callable[[Axes], object]
 
-_WIDTHS: dict[Size, float] = {"third": 3.3, "half": 5.0, "wide": 10.0}  # inches
+_WIDTHS: dict[Size, float] = {"third": 3.3, "half": 5.0, "wide": 7.6}  # inches
 _TICKS: dict[Size, int] = {"third": 4, "half": 6, "wide": 7}  # Most of the time goes on these.
 # Margins are fixed, as fitting them doubles the time of a report.
 _LEFT, _BOTTOM, _RIGHT, _TOP = 0.78, 0.5, 0.18, 0.42
