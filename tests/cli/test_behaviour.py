@@ -27,6 +27,8 @@ ECHO = '[command]\narguments = ["echo", "{x}"]\n[variables.x]\nbounds = [0, 1]\n
         ("simulate paper-d2 --design 1,nan", "finite"),
         ("simulate paper-plain --design 1", "no design variables"),
         ("simulate paper-plain --out /dev/null/out", "is a file"),
+        ("simulate paper-plain --out out --color sheer", "shear"),
+        ("assess paper-d2 --design 1,2 --samples 1 --out run", "samples"),
         ("optimize paper-d2", "--out"),
         ("optimize paper-plain --out run", "nothing to optimise"),
         ("optimize paper-d2 --out run --method best", "trend"),

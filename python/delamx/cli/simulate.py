@@ -22,6 +22,14 @@ def simulate(
     frames: Annotated[
         int, Option(metavar="N", min=0, help="Steps to animate and write as VTU; 0 for none.")
     ] = 26,
+    color: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="What colours the pictures: von_mises, along_fibers, across_fibers, shear or "
+            "failure_index.",
+        ),
+    ] = "von_mises",
     convergence: Annotated[
         bool, Option("--convergence", help="Repeat on finer meshes and steps; print the change.")
     ] = False,
@@ -38,7 +46,7 @@ def simulate(
     if scheduler is not None:
         terminal.note("One simulation runs on this machine, so --scheduler is not used.")
     if loaded._definition.command is None:
-        _simulate_specimen(terminal, loaded, values, out, frames, convergence)
+        _simulate_specimen(terminal, loaded, values, out, frames, color, convergence)
     elif convergence or out is not None:
         raise StudyError(f"{study} runs a command; --out and --convergence need a specimen.")
     else:
@@ -51,6 +59,7 @@ def _simulate_specimen(
     values: dict[str, float],
     out: str | None,
     frames: int,
+    color: str,
     convergence: bool,
 ) -> None:
     from delamx.cli.simulation_lines import convergence_rows, simulation_lines
@@ -60,6 +69,10 @@ def _simulate_specimen(
 
     definition = study._definition
     folder = None if out is None else as_folder(out)
+    if folder is not None:
+        from delamx.report.look import colouring_named
+
+        colouring_named(color)  # Refuses a wrong one before the solving, not after.
     with show_steps(not terminal.quiet) as progress:
         simulation = study._simulate(values, progress, keep_fields=bool(folder and frames))
     summary: dict[str, Any] = {"design": values, **scalar_results(simulation)}
@@ -69,7 +82,7 @@ def _simulate_specimen(
     lines, more_tables = simulation_lines(simulation, definition), []
     if folder is not None:
         terminal.note("Writing the curves, pictures and fields ...")
-        simulation.write(folder, frames=frames, title=definition.title)
+        simulation.write(folder, frames=frames, title=definition.title, color=color)
         lines.append(("Files", str(folder)))
     if convergence:
         terminal.note("Repeating on finer meshes and steps ...")
