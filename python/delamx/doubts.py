@@ -7,7 +7,7 @@ class Doubt(str):
     """Sentences that say what is doubtful and what to change.
 
     Those of one `kind` differ only in their figures, so a run counts them together. Each kind is
-    a heading of docs/warnings.md.
+    explained in docs/warnings.md.
     """
 
     kind: str

@@ -45,10 +45,27 @@ def test_the_tutorial_with_a_shorter_search(tmp_path):
     assert study.optimize(iterations=2, assess_samples=4).gain > 0.1
 
 
+def anchors(page):
+    """As GitHub makes them."""
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+
+
 def test_links_lead_somewhere():
+    broken = []
     for page in [DOCS.parent / "README.md", *DOCS.glob("*.md")]:
-        targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
-        assert [link for link in targets if not (page.parent / link).exists()] == [], page
+        links = re.findall(r'(?:\]\(|src=")(?!https?:)([^)#"]*)#?([^)"]*)', page.read_text())
+        for file, anchor in links:
+            target = page.parent / (file or page.name)
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {file}#{anchor}")
+    assert broken == []
+
+
+def test_every_kind_of_warning_is_explained_and_no_other():
+    source = "".join(file.read_text() for file in Path(delamx.__file__).parent.rglob("*.py"))
+    explained = re.findall(r"^\| `([a-z-]+)` \|", (DOCS / "warnings.md").read_text(), re.MULTILINE)
+    assert set(explained) == set(re.findall(r'Doubt\(\s*"([a-z-]+)"', source))
 
 
 def test_shell_examples(tmp_path):

@@ -109,7 +109,7 @@ def _gain(run: RunRecord, gain: str, condition: str = "") -> Headline:
 
 
 def warning_notices(doubts: Iterable[Doubt]) -> list[Notice]:
-    """A kind is the warning's heading in the manual."""
+    """The manual explains each warning under its kind."""
     return [Notice(doubt, lead=f"Warning ({doubt.kind}).") for doubt in doubts]
 
 
