@@ -41,6 +41,10 @@ def test_convergence_prints_the_change(run):
     assert max(row["steps"] for row in rows) > rows[0]["steps"]
     printed = run("simulate", "paper-plain", "--convergence", *SET_SHORT).out
     assert f"{rows[-1]['work'] / rows[0]['work'] - 1:+.2%}" in printed.splitlines()[-1]
+    absorbed = "--set=optimizer.objective=absorbed_energy"
+    printed = run("simulate", "paper-plain", "--convergence", absorbed, *SET_SHORT).out
+    first, last = (rows[i]["results"]["absorbed_energy"] for i in (0, -1))
+    assert f"{last / first - 1:+.2%}" in printed.splitlines()[-1]
 
 
 def test_optimize_reports_resumes_and_refuses_another_study(run, tmp_path):

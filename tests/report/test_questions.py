@@ -1,5 +1,6 @@
 """The report's answers, on functions whose answers are known and on a stored assessment."""
 
+import dataclasses
 import re
 import shlex
 
@@ -9,6 +10,8 @@ import pytest
 import delamx
 from delamx.cli.commands import app
 from delamx.notation import change, number, with_error
+from delamx.report import report_html
+from delamx.report.constraints import breaks_a_constraint
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -126,3 +129,12 @@ def test_a_peak_between_steps_is_marked_and_the_warning_is_shown(assessed, ax, p
     )
     solved.write(tmp_path, frames=0)
     assert (tmp_path / "warnings.txt").read_text("utf-8").splitlines() == solved.warnings
+
+
+def test_a_constraint_is_stated_and_shaded_where_it_breaks(assessed, parse):
+    budget = {"coefficients": {"x": 2}, "upper": 6}
+    study = delamx.load(assessed.folder / "study.toml", {"constraints": [budget]})
+    run = dataclasses.replace(assessed)
+    vars(run)["definition"] = study._definition
+    assert "2 x at most 6 mm 6 mm (at its limit)" in parse(report_html(run, False)).text
+    assert breaks_a_constraint(run, "x", np.array([2.9, 3, 3.1])).tolist() == [False, False, True]

@@ -5,7 +5,7 @@ import numpy as np
 from delamx.cli.output import Lines
 from delamx.cli.study_lines import design_text, label_and_unit
 from delamx.notation import change, number, percent, span, with_error
-from delamx.optimizer import Assessment
+from delamx.optimizer import Assessment, Compliance
 from delamx.runs.baseline import is_own_baseline
 from delamx.runs.run import RunRecord
 
@@ -29,7 +29,7 @@ def run_lines(run: RunRecord) -> Lines:
     if run.gain is not None and not is_own_baseline(run._facts):
         lines.append(("Gain", _gain(run, run.gain, unit)))
     for each in run.assessment.requirements if run.assessment else ():
-        lines.append(("Requirement", f"{_VERDICTS[each.verdict]}: {each.text}"))
+        lines.append(("Requirement", f"{_VERDICTS[each.verdict]}: {_with_unit(run, each)}"))
     lines.append(_ending(run))
     return lines if run.folder is None else [*lines, ("Files", str(run.folder))]
 
@@ -58,6 +58,13 @@ def _check_lines(run: RunRecord, assessment: Assessment, label: str, unit: str) 
             ("Without scatter", number(assessment.nominal, unit)),
         ]
     return lines
+
+
+def _with_unit(run: RunRecord, compliance: Compliance) -> str:
+    """The optimiser words it, and knows no units."""
+    limit = str(compliance.requirement)
+    _, unit = label_and_unit(compliance.requirement.result, run.definition)
+    return compliance.text.replace(limit, f"{limit} {unit}".rstrip(), 1)
 
 
 def _risk_words(run: RunRecord) -> str:

@@ -23,8 +23,10 @@ def simulation_lines(simulation: SimulationRecord, definition: Definition) -> Li
 
 
 def convergence_rows(refinements: Sequence[Refinement], definition: Definition) -> list[list[str]]:
+    """Of the objective and the required results; with no requirement, of the peak load too."""
     first = refinements[0]
-    names = [name for name in RESULTS if hasattr(first, name)]
+    required = [each["result"] for each in definition.requirements] or ["peak_load"]
+    names = list(dict.fromkeys([definition.objective, *required]))
     rows = [["", titled("Mesh size", unit_of("length", definition)), "Steps"]]
     for name in names:
         label, unit = label_and_unit(name, definition)
@@ -32,7 +34,7 @@ def convergence_rows(refinements: Sequence[Refinement], definition: Definition) 
     for entry in refinements:
         rows.append([entry.label, number(entry.mesh_size, digits=3), str(entry.steps)])
         for name in names:
-            value, given = getattr(entry, name), getattr(first, name)
+            value, given = entry.results[name], first.results[name]
             change = f"{value / given - 1:+.2%}" if given and entry is not first else ""
             rows[-1] += [number(value, digits=_DIGITS), change]
     return rows

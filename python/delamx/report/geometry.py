@@ -63,7 +63,8 @@ class Sketch:
     @property
     def has_details(self) -> bool:
         """Whether a close-up shows more than the whole."""
-        return bool(self.model.inclusions) or len(self.model.specimen.bands) > 2
+        model = self.model
+        return bool(model.inclusions or _short_patches(model)) or len(model.specimen.bands) > 2
 
     def draw_whole(self, ax: Axes) -> Axes:
         beam = self.model.specimen
@@ -79,7 +80,7 @@ class Sketch:
         return ax
 
     def draw_close_up(self, ax: Axes) -> Axes:
-        """To scale: the first inclusions, or else the layers at the pre-crack's tip."""
+        """To scale: the first inclusions or short patches, or else the layers at the tip."""
         model, beam = self.model, self.model.specimen
         self._draw(ax, 0.8)
         bottom, top = 1.04 * beam.bottom, 1.04 * beam.top
@@ -90,6 +91,10 @@ class Sketch:
             reach = max(1.2 * np.abs(y).max(), 0.16 * (right - left))
             if 1.3 * reach < max(top, -bottom):
                 bottom, top = max(bottom, -reach), min(top, reach)
+        elif spans := _short_patches(model):
+            height = top - bottom
+            left = max(beam.start, min(start for start, _ in spans) - height / 2)
+            right = min(beam.end, max(end for _, end in spans) + height / 2, left + 8 * height)
         ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
         shown = [each for each in model.inclusions if left < each.center[0] < right]
         for each in shown if len(shown) <= _MAX_NUMBERED else ():
@@ -154,6 +159,12 @@ def inclusion_span(models: Sequence[Model]) -> tuple[float, float]:
     right = max([0.0, *(each.center[0] + max(each.radii) for each in inclusions)])
     margin = max(0.6 * models[0].specimen.arm_thickness, 0.04 * (right - left))
     return left - margin, right + margin
+
+
+def _short_patches(model: Model) -> list[tuple[float, float]]:
+    """The spans of those that are hard to see in a drawing of the whole beam."""
+    spans = (each.span for each in model.patches)
+    return [(start, end) for start, end in spans if end - start < model.specimen.length / 25]
 
 
 def _legible_span(models: Sequence[Model]) -> tuple[float, float]:

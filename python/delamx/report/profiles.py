@@ -6,8 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from delamx.optimizer import Profile
+from delamx.report.constraints import breaks_a_constraint
 from delamx.report.facts import Dimension, answer_of, objective_of
-from delamx.report.style import BLUE, ORANGE, as_graph, shade
+from delamx.report.style import BLUE, INK, ORANGE, as_graph, shade
 from delamx.runs.run import RunRecord
 
 Limits = tuple[float, float] | None
@@ -32,6 +33,8 @@ def plot_profile(
     asked = np.array([each.probability for each in run.requirements])[:, None]
     unmet = (profile.probabilities < asked - _SLACK).any(axis=0) & profile.supported
     shade(ax, x, unmet)
+    fine = np.linspace(x[0], x[-1], 400)
+    shade(ax, fine, breaks_a_constraint(run, variable.name, fine), colour=INK)
     answer = (answer_of(run) or {})[variable.name]
     ax.plot(
         answer, np.interp(answer, x, values), "o", color=ORANGE, mec="white", ms=7, clip_on=False

@@ -183,5 +183,10 @@ def _causes(run: RunRecord, surroundings: Surroundings) -> list[Block]:
         f"Which tolerance causes the scatter? A variable's share is the part of the variance of "
         f"the {objective.words} that it causes by itself. Tighten the largest first."
     )
+    if shares.interactions > max(shares.by_variable):
+        text += (
+            " Here the largest part takes several errors together, as it does when only their sum "
+            "reaches a jump. The curves along each variable show which ones lead there."
+        )
     table = Table(("Cause", "Sigma", "Share of the variance"), rows)
     return [text, table, *filter(None, [shares.doubt])]

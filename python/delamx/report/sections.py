@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from delamx.notation import number, span
 from delamx.report.blocks import Block, Cell, Gallery, Picture, Section, Table
+from delamx.report.constraints import constraint_blocks
 from delamx.report.facts import (
     Dimension,
     answer_of,
@@ -35,7 +36,7 @@ def design_section(run: RunRecord) -> Section:
         return Section(
             "The design", [f"There is no answer{' yet' * (run.status == 'unfinished')}."]
         )
-    blocks: list[Block] = [table]
+    blocks: list[Block] = [table, *constraint_blocks(run)]
     if run.definition and has_specimen(run):
         blocks.append(Gallery(_drawings(Sketch.of(run.definition, answer_of(run)))))
     return Section("The design", blocks)
@@ -93,6 +94,8 @@ def profiles_section(run: RunRecord) -> Section:
         "are too few. All panels have one scale."
     )
     text += " In the red stretches a requirement is not met." * bool(run.requirements)
+    if run.definition and run.definition.constraints:
+        text += " The grey stretches break a constraint."
     if len(variables) > _MAX_PANELS:
         text += (
             f" Of {len(variables)} variables, the {_MAX_PANELS} that cause most scatter are shown."

@@ -95,11 +95,13 @@ def shorten(text: str, length: int = _LONGEST_LABEL) -> str:
     return line if len(line) <= length else line[: length - 1] + "…"
 
 
-def shade(ax: Axes, x: ArrayLike, where: NDArray[np.bool_], name: str | None = None) -> None:
-    """Tints those stretches red, over the plot's whole height."""
+def shade(
+    ax: Axes, x: ArrayLike, where: NDArray[np.bool_], name: str | None = None, colour: str = RED
+) -> None:
+    """Tints those stretches, over the plot's whole height."""
     if where.any():
         tint = ax.fill_between(x, 0, 1, where=where.tolist(), transform=ax.get_xaxis_transform())
-        tint.set(color=RED, alpha=0.09, linewidth=0, label=name)
+        tint.set(color=colour, alpha=0.09, linewidth=0, label=name)
 
 
 def as_graph(ax: Axes, x: str, y: str, mathematics: bool = False) -> Axes:

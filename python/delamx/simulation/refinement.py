@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from delamx.simulation.model import Model
+from delamx.simulation.quantities import scalar_results
 from delamx.simulation.resolution import plan_mesh
 from delamx.simulation.solve import simulate
 
@@ -16,6 +17,8 @@ class Refinement:
     steps: int
     work: float
     peak_load: float
+    results: dict[str, float]
+    """Every scalar result, by name."""
 
 
 def refined(model: Model, mesh: float = 1, steps: int = 1) -> Model:
@@ -43,5 +46,6 @@ def convergence(model: Model) -> list[Refinement]:
     ]:
         result = simulate(refined(model, mesh, steps), keep_fields=False)
         size, count = result.statistics.mesh_size, len(result.displacement) - 1
-        results.append(Refinement(label, size, count, result.work, result.peak_load))
+        found = result.work, result.peak_load, scalar_results(result)
+        results.append(Refinement(label, size, count, *found))
     return results
