@@ -1,6 +1,6 @@
 """Times this checkout beside another, in turns, and compares their results.
 
-    python benchmarks/runs/beside.py OTHER/python [--turns N] [--studies NAME ...]
+    python benchmarks/runs/beside.py OTHER/python [--turns N] [--studies NAME ...] [--job]
 
 The other checkout must have been built, so that its compiled modules lie in its python folder.
 Each time is the least over the turns, and a ratio below 1 means that this checkout is quicker.
@@ -11,6 +11,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -19,6 +20,12 @@ import numpy as np
 HERE = Path(__file__).resolve().parents[2] / "python"
 START_UPS = {"import delamx": ["-c", "import delamx"], "delamx --help": ["-m", "delamx", "--help"]}
 START_UPS_PER_TURN = 5
+JOB = ["-m", "delamx", "optimize", "paper-d2", "--iterations=30", "--seed=0", "--quiet"]
+SECONDS_IN_SAMPLES = """
+import sys, delamx
+run = delamx.open_run(sys.argv[1])
+print(sum(part.seconds.sum() for part in (run, run.check, run.plain)))
+"""
 
 SIMULATE = """
 import json, sys, time, warnings
@@ -56,6 +63,13 @@ def seconds_of(folder, arguments):
     return time.perf_counter() - start
 
 
+def time_job(folder):
+    """The wall time of what `scripts/run` does, and the time in its samples over all workers."""
+    with tempfile.TemporaryDirectory() as out:
+        seconds = seconds_of(folder, [*JOB, "--out", out])
+        return seconds, float(python(folder, "-c", SECONDS_IN_SAMPLES, out))
+
+
 def in_turns(measure, folders, turns):
     """One list for each folder. Who goes first alternates, so that a drift favours neither."""
     results = [[], []]
@@ -74,6 +88,7 @@ def main():
     parser.add_argument("other", type=Path, help="the other checkout's python folder")
     parser.add_argument("--turns", type=int, default=3)
     parser.add_argument("--studies", nargs="+", help="default: all that the other one ships")
+    parser.add_argument("--job", action="store_true", help="a whole search, not single studies")
     options = parser.parse_args()
     folders = (options.other.resolve(), HERE)
     for folder in folders:
@@ -87,6 +102,11 @@ def main():
         turns = START_UPS_PER_TURN * options.turns
         both = in_turns(lambda folder, given=arguments: seconds_of(folder, given), folders, turns)
         print(times(label, *both), flush=True)
+    if options.job:
+        other, this = np.array(in_turns(time_job, folders, options.turns)).transpose(0, 2, 1)
+        for label, *both in zip(("the paper-d2 job", "  in its samples"), other, this, strict=True):
+            print(times(label, *both))
+        return
     both = in_turns(
         lambda folder: json.loads(python(folder, "-c", SIMULATE, *names)), folders, options.turns
     )

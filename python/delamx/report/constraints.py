@@ -35,7 +35,7 @@ def breaks_a_constraint(
     run: RunRecord, name: str, positions: NDArray[np.float64]
 ) -> NDArray[np.bool_]:
     """For each position of one variable, with the others at the answer."""
-    designs = {**(answer_of(run) or {}), name: positions}
+    designs: Designs = {**(answer_of(run) or {}), name: positions}
     broken = np.zeros(len(positions), dtype=bool)
     for each in run.definition.constraints if run.definition else ():
         broken |= _room(run, each, designs) < -_SLACK
