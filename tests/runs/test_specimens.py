@@ -177,3 +177,17 @@ def test_a_specimen_that_cannot_fit_is_refused_before_anything_is_written(tmp_pa
     with pytest.raises(delamx.StudyError, match="memory"):
         study.optimize(tmp_path / "run")
     assert not (tmp_path / "run").exists()
+
+
+def test_a_failed_baseline_is_named_and_gives_no_gain(tmp_path, solved, monkeypatch):
+    simulate = simulation.simulate
+
+    def fragile(model, **options):
+        if not model.inclusions:
+            raise delamx.SolverError("it broke")
+        return simulate(model, **options)
+
+    monkeypatch.setattr(simulation, "simulate", fragile)
+    result = delamx.load(BEAM, FIXED_BASELINE).optimize(workers=1)
+    (said,) = (each for each in result.warnings if each.kind == "baseline-failed")
+    assert said.endswith("it broke") and result.gain is None and result.assessment.samples == 4

@@ -54,11 +54,18 @@ def _length(simulation: SimulationRecord, value: float) -> str:
 
 
 def _nothing_cracks(simulation: SimulationRecord) -> Iterator[Doubt]:
-    if simulation.onset_displacement is None:
+    # A bond that is far too tough yields by 5% of the compliance, though none of it breaks.
+    model, cell = simulation.model, simulation.statistics.mesh_size
+    breaks_a_cell = min(law.normal_work for law in model.laws) * cell * model.specimen.width
+    only_yields = (
+        simulation.peak_displacement >= simulation.displacement.max()
+        and simulation.dissipated_energy.max() < 0.5 * breaks_a_cell
+    )
+    if simulation.onset_displacement is None or only_yields:
         yield Doubt(
             "nothing-cracks",
-            "Nothing cracks: the loading ends before the onset of delamination, so the peak and "
-            "onset loads are merely the highest load reached, and the work measures stiffness. "
+            "Nothing cracks: the loading ends before any delamination, so the peak and onset "
+            "loads do not measure toughness, and the work measures stiffness. "
             "Raise loading.displacement, or check the units of the interface's toughness.",
         )
 
