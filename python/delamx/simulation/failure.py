@@ -12,8 +12,9 @@ from delamx.simulation.elasticity import Array, ply_stress_by_stress
 from delamx.simulation.model import Isotropic, Material, Model
 from delamx.units import Units
 
-# The default averaging radius, as a share of half the beam's thickness.
-_DEFAULT_RADIUS = 0.05
+# The default averaging radius, as a share of the beam's thickness. Such a disc is about as wide as
+# the largest default cell, which keeps the index from depending on the mesh.
+_DEFAULT_RADIUS = 1 / 25
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def bodies_of(model: Model) -> list[Body]:
     beam = model.specimen
 
     def radius(material: Material) -> float:
-        return material.averaging_radius or _DEFAULT_RADIUS * beam.arm_thickness
+        return material.averaging_radius or _DEFAULT_RADIUS * (beam.top - beam.bottom)
 
     bodies: list[Body] = []
     for band in beam.bands:

@@ -14,7 +14,7 @@ _AveragingRadius = Annotated[
         _POSITIVE,
         "`failure_index` averages the stress over a disc of this radius, within this material.",
         "length",
-        "1/40 of the beam's thickness",
+        "1/25 of the beam's thickness",
     ),
 ]
 

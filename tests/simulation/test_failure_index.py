@@ -1,0 +1,156 @@
+"""The failure index, against closed forms and against the stresses of every step."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+
+from delamx.simulation import simulate
+from delamx.simulation.laws import Bilinear
+from delamx.simulation.materials import Isotropic, Orthotropic
+from delamx.simulation.model import Inclusion, Model
+from delamx.simulation.refinement import refined
+from delamx.simulation.specimens import Layer, Specimen
+from delamx.simulation.specimens.enf import Enf
+from delamx.simulation.specimens.fixtures import end_face, steady
+from delamx.simulation.supports import DRIVE, Supports, Tie, X, Y
+from delamx.study import load_definition
+
+GLUE = Bilinear(normal_work=1, shear_work=1, normal_strength=10, shear_strength=10, bk_exponent=2)
+RESIN = Isotropic(3000, 0.3, tensile_strength=60)
+PLY = Orthotropic(140_000, 10_000, 5000, 3500, 0.3, 0.43, 2000, 50, 80)
+STRONG_MATRIX = {"materials.matrix.tensile_strength": 1}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bar(Specimen):
+    """Pulled along its length."""
+
+    kind, driven = "bar", "one end"
+
+    def supports(self):
+        ties = (
+            Tie(end_face(self, end, arm), X, motion)
+            for end, motion in (("cracked", ()), ("far", ((DRIVE, 1),)))
+            for arm in ("lower", "upper")
+        )
+        return Supports(ties=tuple(ties)) + steady(self, Y)
+
+
+def pulled(*layers, strain=1e-3, plane="stress", inclusions=()):
+    bar = Bar(
+        length=20, precrack=0, width=1, upper=layers, lower=layers, interface=GLUE, plane=plane
+    )
+    return Model(bar, inclusions, (0, strain * bar.length))
+
+
+def shipped(name, design=None, **changes):
+    definition = load_definition(name, changes)
+    return definition.model(definition.values(design))
+
+
+def kirsch_mean(hole, radius):
+    """Of the stress along the pull, over the part of a disc round the hole's edge that is solid."""
+    grid = radius * np.linspace(-1, 1, 500)
+    z = grid[:, None] + 1j * (hole + grid)
+    z = z[(abs(z) > hole) & (abs(z - 1j * hole) < radius)]
+    near, turn = (hole / abs(z)) ** 2, 2 * np.angle(z)
+    return np.mean(1 - 1.5 * near * np.cos(turn) + (1.5 * near - 1) * near * np.cos(2 * turn))
+
+
+@pytest.mark.parametrize(
+    ("share", "tolerance"), [(1, 0.01), (0.5, 0.01), (0.2, 0.05), (0.02, 0.05)]
+)
+@pytest.mark.parametrize("center", [(10, 2), (10.07, -1.93)], ids=str)
+def test_kirschs_hole(share, tolerance, center):
+    hole = 0.2
+    material = replace(RESIN, averaging_radius=share * hole)
+    void = Inclusion(center, (hole, hole), 0, None, None)
+    result = simulate(pulled(Layer(material, 5), inclusions=(void,)))
+    remote = result.load[1] / 10 / material.tensile_strength
+    expected = remote * kirsch_mean(hole, share * hole)
+    assert result.failure_index == pytest.approx(expected, rel=tolerance)
+    assert np.abs(np.subtract(result.failure.point, center)) == pytest.approx((0, hole), abs=0.06)
+
+
+@pytest.mark.parametrize("radius", [0.02, 0.2])
+def test_the_underside_of_a_bent_beam(radius):
+    material = replace(RESIN, averaging_radius=radius)
+    arm = (Layer(material, 1),)
+    beam = Enf(length=80, precrack=5, width=10, upper=arm, lower=arm, interface=GLUE)
+    result = simulate(Model(beam, (), (0, 0.5)))
+    at_the_surface = result.load[1] * 80 / 4 / (10 * 2**2 / 6)
+    # Half a disc has its centroid this far inside. The nose's width takes 1% off the moment.
+    expected = at_the_surface * (1 - 4 * radius / (3 * math.pi)) / material.tensile_strength
+    assert result.failure_index == pytest.approx(expected, rel=0.015)
+    assert result.failure.point == pytest.approx((beam.middle, -1), abs=0.2)
+    assert (result.failure.place, result.failure.mode) == ("lower.1", "tension")
+
+
+@pytest.mark.parametrize(
+    ("angle", "mode"),
+    [
+        (0, "tension along the fibres"),
+        (10, "shear along the fibres"),
+        (-45, "tension across the fibres"),
+        (90, "tension across the fibres"),
+    ],
+)
+def test_an_off_axis_ply_follows_hashin_and_rotem(angle, mode):
+    result = simulate(pulled(Layer(PLY, 1, angle)))
+    stress = result.load[1] / 2
+    c, s = math.cos(math.radians(angle)), math.sin(math.radians(angle))
+    fibres = stress * c * c / PLY.fiber_strength
+    matrix = stress * math.hypot(s * s / PLY.transverse_strength, c * s / PLY.shear_strength)
+    assert result.failure_index == pytest.approx(max(fibres, matrix), rel=1e-6)
+    assert result.failure.mode == mode
+
+
+def test_the_weakest_layer_is_named_and_warned_of():
+    layers = Layer(PLY, 0.3), Layer(PLY, 0.1, 90), Layer(replace(RESIN, tensile_strength=None), 1)
+    sound, broken = (simulate(pulled(*layers, strain=strain)) for strain in (4e-3, 6e-3))
+    assert sound.failure_index == pytest.approx(4e-3 * PLY.e2 / PLY.transverse_strength, rel=0.01)
+    assert broken.failure_index == pytest.approx(1.5 * sound.failure_index)
+    assert broken.failure.place in ("upper.2", "lower.2")
+    assert "bulk-fails" not in [doubt.kind for doubt in sound.warnings]
+    assert "bulk-fails" in [doubt.kind for doubt in broken.warnings]
+
+
+def test_splitting_a_layer_does_not_split_its_discs():
+    changes = {"materials.ply.transverse_strength": 60, "loading.steps": 5}
+    whole = shipped("dcb-bridging", **changes, **{"loading.displacement": 3})
+    [layer] = whole.specimen.upper
+    parts = tuple(replace(layer, thickness=share * layer.thickness) for share in (0.02, 0.98))
+    split = replace(whole, specimen=replace(whole.specimen, upper=parts, lower=parts))
+    assert simulate(split).failure_index == pytest.approx(simulate(whole).failure_index, rel=1e-3)
+
+
+@pytest.fixture(scope="module")
+def snapping():
+    """The crack snaps past the paper's first inclusions."""
+    loading = {"loading": {"displacement": 0.045, "steps": 45}}
+    return shipped("paper-d2", [75, 150], **loading, **STRONG_MATRIX)
+
+
+def test_no_step_has_a_higher_index_and_nothing_else_changes(snapping):
+    result = simulate(snapping, between_steps=False)
+    step = result.failure.step
+    highest = {s: np.nanmax(result.field(s).failure_index) for s in (10, 25, step - 1, step, 45)}
+    assert max(highest.values()) <= 1.01 * result.failure_index
+    assert highest[step] == pytest.approx(result.failure_index, rel=0.03)
+
+    without = simulate(shipped("paper-d2", [75, 150], loading={"displacement": 0.045, "steps": 45}))
+    assert without.failure_index is None
+    np.testing.assert_array_equal(without.load, result.load)
+
+
+def test_the_index_just_before_a_snap_does_not_depend_on_the_steps(snapping):
+    few = replace(snapping, displacements=snapping.displacements[::9])
+    expected = simulate(refined(snapping, steps=4), keep_fields=False).failure_index
+    assert simulate(few, keep_fields=False).failure_index == pytest.approx(expected, rel=0.015)
+
+
+def test_the_index_converges_at_the_corners_of_inclusions(snapping):
+    given, fine = (simulate(refined(snapping, mesh), keep_fields=False) for mesh in (1, 2))
+    assert given.failure_index == pytest.approx(fine.failure_index, rel=0.05)
