@@ -85,7 +85,8 @@ void bulk_solve(benchmark::State& state) {
   BulkSolver solver(problem);
   const BulkState rest(problem.spring_count());
   const std::vector<const BulkState*> states(block_size, &rest);
-  for (auto _ : state) DoNotOptimize(solver.displacements(states));
+  for (auto _ : state)
+    DoNotOptimize(solver.displacements(states, problem.space.mesh().column_starts.back()));
   state.SetItemsProcessed(state.iterations() * block_size);
 }
 

@@ -41,13 +41,11 @@ py::dict solve(const Discretization& problem, bool between_steps, const py::obje
     };
     std::optional<FailureWatcher> watcher;
     if (!bodies.empty()) options.watcher = &watcher.emplace(problem, std::move(bodies));
-    if (watcher || listened_to)
+    if (listened_to)
       options.on_step = [&](const BulkState& state, const Vector& damage) {
-        if (watcher) watcher->end_step(state.drive);
-        if (listened_to)
-          python.with_lock([&] {
-            on_step(state.drive, as_array(state.opening), as_array(state.force), as_array(damage));
-          });
+        python.with_lock([&] {
+          on_step(state.drive, as_array(state.opening), as_array(state.force), as_array(damage));
+        });
       };
     history = solve_load_history(problem, options);
     if (watcher) failure = watcher->peak();

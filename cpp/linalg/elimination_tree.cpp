@@ -12,9 +12,9 @@ namespace {
 // Going forward changes all the variables of a front, and going backward only its pivots.
 template <class Fronts, class Kernel, class Entry>
 void substitute(Fronts front, Fronts end, Kernel kernel, bool forward, std::vector<Entry>& x,
-                Entry* scratch) {
+                Entry* scratch, int elements = std::numeric_limits<int>::max()) {
   for (; front != end; ++front) {
-    if (front->pivots == 0) continue;
+    if (front->pivots == 0 || front->first_element >= elements) continue;
     const int size = front->matrix.rows(), written = forward ? size : front->pivots;
     for (int i = 0; i < size; ++i) scratch[i] = x[front->variables[i]];
     kernel(front->matrix.at(0, 0), front->matrix.stride(), size, front->pivots,
@@ -32,7 +32,13 @@ EliminationTree::EliminationTree(const std::vector<Merge>& merges, const Variabl
   for (int f = 0; f < count; ++f) {
     fronts_[f].merge = merges[f];
     if (merges[f].left >= 0) fronts_[merges[f].left].parent = fronts_[merges[f].right].parent = f;
-    for (int element : merges[f].elements) front_of_element_.emplace_back(element, f);
+    int& first = fronts_[f].first_element;
+    for (int c : {merges[f].left, merges[f].right})
+      if (c >= 0) first = std::min(first, fronts_[c].first_element);
+    for (int element : merges[f].elements) {
+      front_of_element_.emplace_back(element, f);
+      first = std::min(first, element);
+    }
   }
 
   // A variable is eliminated at the lowest front that is above all its elements.
@@ -149,11 +155,20 @@ double EliminationTree::solve(std::vector<double>& x, double kept_value) {
   return force;
 }
 
-void EliminationTree::solve(std::vector<Block>& x, const Block& kept_value) const {
+void EliminationTree::solve(std::vector<Block>& x, const Block& kept_value, int elements) const {
   std::vector<Block, CacheAligned<Block>> scratch(scratch_.size());
-  substitute(fronts_.begin(), fronts_.end(), kernels().forward_block, true, x, scratch.data());
+  substitute(fronts_.begin(), fronts_.end(), kernels().forward_block, true, x, scratch.data(),
+             elements);
   x[fronts_.back().variables.back()] = kept_value;
-  substitute(fronts_.rbegin(), fronts_.rend(), kernels().backward_block, false, x, scratch.data());
+  substitute(fronts_.rbegin(), fronts_.rend(), kernels().backward_block, false, x, scratch.data(),
+             elements);
+}
+
+void EliminationTree::clear(std::vector<Block>& x, int elements) const {
+  x[fronts_.back().variables.back()] = {};
+  for (const Front& front : fronts_)
+    if (front.first_element < elements)
+      for (int i = 0; i < front.pivots; ++i) x[front.variables[i]] = {};
 }
 
 }  // namespace delamx

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <vector>
 
 #include "linalg/matrix.hpp"
@@ -39,13 +40,16 @@ class EliminationTree {
   // x holds the right-hand side on entry. On return it holds the solution, in which the one kept
   // variable has the given value. Returns the force that holds it there.
   double solve(std::vector<double>& x, double kept_value);
-  // The same for several right-hand sides at once, without the force.
-  void solve(std::vector<Block>& x, const Block& kept_value) const;
+  // The same for several right-hand sides at once, without the force. Both the right-hand side and
+  // the solution are confined to the variables of the first `elements`, which `clear` sets to zero.
+  void solve(std::vector<Block>& x, const Block& kept_value, int elements) const;
+  void clear(std::vector<Block>& x, int elements) const;
 
  private:
   struct Front {
     Merge merge;
     int parent = -1, pivots = 0;
+    int first_element = std::numeric_limits<int>::max();  // of all that lie below it
     bool changed = true;
     std::vector<int> variables;     // pivots first, and all in order of elimination
     Placement in_parent;            // where the others stand in the parent

@@ -1,5 +1,6 @@
 #include "solver/bulk_solver.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "solver/cell_elements.hpp"
@@ -12,7 +13,7 @@ BulkSolver::BulkSolver(const Discretization& problem)
     : BulkSolver(problem, tangents_at_rest(problem.make_interface())) {}
 
 BulkSolver::BulkSolver(const Discretization& problem, std::vector<Tangent> springs)
-    : problem_(problem), springs_(std::move(springs)), closing_(2 * springs_.size()) {
+    : problem_(problem), springs_(std::move(springs)), values_(problem.space.dof_count()) {
   const EnrichedSpace& space = problem.space;
   const int cells = static_cast<int>(space.mesh().cells.size());
   const CellElements source(problem, springs_);
@@ -31,20 +32,28 @@ BulkSolver::BulkSolver(const Discretization& problem, std::vector<Tangent> sprin
   if (!tree_.factor_once(
           [&](int c) -> const Matrix& { return matrix = source.make(c, false).matrix; }))
     fail_singular();
-  for (int dof = 0; dof < space.dof_count(); ++dof)
-    if (!space.is_free(dof)) space.expand(dof, 1, followers_.emplace_back(dof, 0).second);
+
+  std::vector<bool> listed(space.dof_count());
+  for (int c = 0; c < cells; ++c)
+    for (const Patch& patch : space.patches(c))
+      for (int i = 0; i < 2 * space.mesh().nodes_per_cell(); ++i)
+        if (const int dof = patch.dofs[i / 2] + i % 2; !space.is_free(dof) && !listed[dof]) {
+          listed[dof] = true;
+          space.expand(dof, 1, followers_.emplace_back(Follower{dof, c, {}}).terms);
+        }
 }
 
-const std::vector<Block>& BulkSolver::solve(const Block& drives) {
-  values_.assign(problem_.space.dof_count(), Block{});
-  for (int s = 0; s < problem_.spring_count(); ++s) {
+const std::vector<Block>& BulkSolver::solve(const Block& drives, int cells) {
+  tree_.clear(values_, cells);
+  for (std::size_t s = 0; 2 * s < closing_.size(); ++s) {
     const Block normal = closing_[2 * s], shear = closing_[2 * s + 1];
     for (const OpeningTerm term : problem_.opening_terms[s])
       for (int k = 0; k < block_size; ++k)
         values_[term.dof][k] -= term.normal * normal[k] + term.shear * shear[k];
   }
-  tree_.solve(values_, drives);
-  for (const auto& [dof, terms] : followers_) {
+  tree_.solve(values_, drives, cells);
+  for (const auto& [dof, first_cell, terms] : followers_) {
+    if (first_cell >= cells) break;
     Block sum{};
     for (const Term& term : terms)
       for (int k = 0; k < block_size; ++k) sum[k] += term.weight * values_[term.index][k];
@@ -54,28 +63,33 @@ const std::vector<Block>& BulkSolver::solve(const Block& drives) {
 }
 
 Vector BulkSolver::solve(const Vector& closing, double drive) {
-  for (std::size_t i = 0; i < closing.size(); ++i) closing_[i] = {closing[i]};
+  closing_.clear();
+  for (double force : closing) closing_.push_back({force});
   Vector first;
-  for (const Block& entry : solve(Block{drive})) first.push_back(entry[0]);
+  for (const Block& entry : solve(Block{drive}, problem_.space.mesh().column_starts.back()))
+    first.push_back(entry[0]);
   return first;
 }
 
 Vector BulkSolver::displacements(const BulkState& state) {
-  Vector closing(closing_.size());
+  Vector closing(state.force.size());
   closing_forces(springs_, state, closing);
   return solve(closing, state.drive);
 }
 
-const std::vector<Block>& BulkSolver::displacements(const std::vector<const BulkState*>& states) {
+const std::vector<Block>& BulkSolver::displacements(const std::vector<const BulkState*>& states,
+                                                    int cells) {
   Block drives{};
-  Vector closing(closing_.size());
-  closing_.assign(closing_.size(), Block{});
+  Vector closing;
+  closing_.clear();
   for (std::size_t k = 0; k < states.size(); ++k) {
     drives[k] = states[k]->drive;
+    closing.resize(states[k]->force.size());
     closing_forces(springs_, *states[k], closing);
+    closing_.resize(std::max(closing_.size(), closing.size()));
     for (std::size_t i = 0; i < closing.size(); ++i) closing_[i][k] = closing[i];
   }
-  return solve(drives);
+  return solve(drives, cells);
 }
 
 }  // namespace delamx

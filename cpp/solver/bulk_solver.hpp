@@ -15,19 +15,26 @@ class BulkSolver {
   BulkSolver(const Discretization& problem, std::vector<Tangent> springs);
   explicit BulkSolver(const Discretization& problem);
 
-  // All give the displacement of every degree of freedom. Blocks last until the next call.
+  // All give the displacements by degree of freedom.
   Vector solve(const Vector& closing, double drive);
   Vector displacements(const BulkState& state);
-  // For at most `block_size` states, in little more time than for one.
-  const std::vector<Block>& displacements(const std::vector<const BulkState*>& states);
+  // For at most `block_size` states, in little more time than for one, until the next call. They
+  // are right only in the first `cells`, which must hold all the springs that the states list.
+  const std::vector<Block>& displacements(const std::vector<const BulkState*>& states, int cells);
 
  private:
-  const std::vector<Block>& solve(const Block& drives);
+  // A constrained degree of freedom.
+  struct Follower {
+    int dof, first_cell;
+    Combination terms;
+  };
+
+  const std::vector<Block>& solve(const Block& drives, int cells);
 
   const Discretization& problem_;
   std::vector<Tangent> springs_;
   EliminationTree tree_;
-  std::vector<std::pair<int, Combination>> followers_;  // the constrained degrees of freedom
+  std::vector<Follower> followers_;  // by their first cells
   std::vector<Block> closing_, values_;
 };
 

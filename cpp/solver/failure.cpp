@@ -12,6 +12,8 @@ namespace {
 
 // Centres closer together than this share of the radius give nearly the same mean.
 constexpr double closest_centers = 0.15;
+// What happens at the springs has faded this many thicknesses of the beam further on.
+constexpr double fading_length = 2;
 
 // The fibres break in tension or compression. The matrix between them breaks under the largest
 // normal stress across them, together with the shear along them (Hashin and Rotem, 1973).
@@ -46,22 +48,65 @@ Stresses mean_stress(const Disc& disc, NodalStresses nodal) {
 }  // namespace
 
 FailureSearch::FailureSearch(const Discretization& problem, std::vector<Body> bodies)
-    : solver_(problem), parts_(problem, std::move(bodies)), kept_(parts_.parts().size()) {}
+    : problem_(problem),
+      solver_(problem),
+      parts_(problem, std::move(bodies)),
+      index_per_load_(problem.space.mesh().column_lines.size() - 1),
+      kept_(parts_.parts().size()) {}
+
+int FailureSearch::line_from(double x) const {
+  const Vector& lines = problem_.space.mesh().column_lines;
+  return static_cast<int>(std::lower_bound(lines.begin(), lines.end() - 1, x) - lines.begin());
+}
+
+int FailureSearch::columns_to_search(const std::vector<const BulkState*>& states,
+                                     double highest) const {
+  int columns = static_cast<int>(index_per_load_.size()), listed = 1;
+  if (everywhere_) return columns;
+  double load = 0;
+  for (const BulkState* state : states) {
+    load = std::max(load, std::abs(state->reaction));
+    listed = std::max(listed, state->springs().end);
+  }
+  const BackgroundMesh& mesh = problem_.space.mesh();
+  const int last = mesh.cells[problem_.space.springs()[listed - 1].plus.cell].column;
+  const int fewest = line_from(mesh.column_lines[last + 1] + fading_length * mesh.bounds.extent(1));
+  while (columns > fewest && load * index_per_load_[columns - 1] < worth_finding * highest)
+    --columns;
+  return columns;
+}
 
 std::array<HotSpot, block_size> FailureSearch::hot_spots(
     const std::vector<const BulkState*>& states, double highest) {
   ++block_;
   nodal_.clear();
-  displacements_ = &solver_.displacements(states);
+  const BackgroundMesh& mesh = problem_.space.mesh();
+  const int columns = columns_to_search(states, highest);
+  everywhere_ = false;
+  // A suspect's neighbours are searched, and their discs reach further still.
+  const double radius = parts_.largest_radius();
+  const int neighbors = line_from(mesh.column_lines[columns] + 1.01 * radius);
+  const int solved = line_from(mesh.column_lines[neighbors] + 1.01 * radius);
+  displacements_ = &solver_.displacements(states, mesh.column_starts[solved]);
+
+  Block per_load{};
+  for (std::size_t k = 0; k < states.size(); ++k)
+    if (states[k]->reaction != 0) per_load[k] = 1 / std::abs(states[k]->reaction);
   std::vector<std::pair<double, int>> suspects;
   for (std::size_t p = 0; p < kept_.size(); ++p) {
     const Part& part = parts_.parts()[p];
+    const int column = mesh.cells[part.cell].column;
+    if (column >= columns) break;
     Stresses corners[4];
     parts_.stresses(part, *displacements_, 4, corners);
-    double bound = 0;
-    for (const Stresses& corner : corners)
-      for (double index : failure_index(parts_.body_of(part), corner))
-        bound = std::max(bound, index);
+    Block worst{};
+    for (const Stresses& corner : corners) {
+      const Block index = failure_index(parts_.body_of(part), corner);
+      for (int k = 0; k < block_size; ++k) worst[k] = std::max(worst[k], index[k]);
+    }
+    for (int k = 0; k < block_size; ++k)
+      index_per_load_[column] = std::max(index_per_load_[column], worst[k] * per_load[k]);
+    const double bound = *std::max_element(worst.begin(), worst.end());
     if (bound > worth_finding * highest) suspects.emplace_back(bound, p);
   }
 

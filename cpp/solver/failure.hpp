@@ -2,6 +2,8 @@
 //
 // States are taken a block at a time. No mean exceeds the stresses that it is made of, so a disc is
 // looked at only if some part within its reach is stressed to near the highest mean so far.
+// Far ahead of the springs in play, the stress goes with the load, so that part of the beam is
+// solved again only if the load could make it matter.
 #pragma once
 
 #include <optional>
@@ -31,6 +33,8 @@ class FailureSearch {
   // The worst place in each of at most `block_size` states, given the highest index before them.
   std::array<HotSpot, block_size> hot_spots(const std::vector<const BulkState*>& states,
                                             double highest);
+  // Has the next search take in the whole beam, as the first does.
+  void look_everywhere() { everywhere_ = true; }
 
  private:
   struct Candidate {
@@ -44,12 +48,18 @@ class FailureSearch {
     int stressed = -1, slot = 0, searched = -1;
   };
 
+  int columns_to_search(const std::vector<const BulkState*>& states, double highest) const;
+  // The first column line at or beyond x, or else the last.
+  int line_from(double x) const;
   const Stresses* nodal_stresses(int part);
   const std::vector<Candidate>& candidates(int part);
   void search(int part, std::array<HotSpot, block_size>& spots);
 
+  const Discretization& problem_;
   BulkSolver solver_;
   StressParts parts_;
+  bool everywhere_ = true;
+  Vector index_per_load_;  // by column, the highest at any corner so far
   int block_ = 0;
   const std::vector<Block>* displacements_ = nullptr;
   std::vector<Kept> kept_;

@@ -18,7 +18,8 @@ constexpr double missed_force_effect = 1;
 }  // namespace
 
 FailureWatcher::FailureWatcher(const Discretization& problem, std::vector<Body> bodies)
-    : search_(problem, std::move(bodies)) {
+    : search_(problem, std::move(bodies)),
+      steps_(static_cast<int>(problem.model.displacements.size())) {
   const Vector& steps = problem.model.displacements;
   for (std::size_t i = 1; i < steps.size(); ++i)
     longest_step_ = std::max(longest_step_, steps[i] - steps[i - 1]);
@@ -26,17 +27,21 @@ FailureWatcher::FailureWatcher(const Discretization& problem, std::vector<Body> 
 
 int FailureWatcher::note(const BulkState& state, std::optional<int> before) {
   const int ticket = static_cast<int>(entries_.size());
-  entries_.push_back({before ? entries_[*before].step : step_, unknown});
-  recent_.push_back({ticket, state});
   if (recent_.size() == most_recent) {
     sift_recent();
     search_doubtful(most_recent);
   }
+  entries_.push_back({before ? entries_[*before].step : step_, unknown});
+  recent_.push_back({ticket, state});
   return ticket;
 }
 
 bool FailureWatcher::may_exceed(int ticket, double factor) const {
   return factor * entries_[ticket].index > peak_.spot.index;
+}
+
+bool FailureWatcher::knows(int ticket) const {
+  return recent_.empty() || ticket < recent_.front().ticket;
 }
 
 void FailureWatcher::catch_up() {
@@ -46,6 +51,8 @@ void FailureWatcher::catch_up() {
 
 void FailureWatcher::end_step(double drive) {
   if (step_++ == 0) origin_ = drive;
+  // The crack has come as close as it will to what lies ahead.
+  if (step_ == steps_) search_.look_everywhere();
 }
 
 FailurePeak FailureWatcher::peak() {
@@ -69,9 +76,10 @@ double FailureWatcher::bound_between(const Waiting& first, const Waiting& middle
                                      const Waiting& last) const {
   const BulkState &from = first.state, &state = middle.state, &to = last.state;
   if (!(from.drive > 0 && state.drive > 0 && to.drive > 0)) return unknown;
+  const std::size_t listed = std::min({from.force.size(), state.force.size(), to.force.size()});
   // With both ends scaled to the middle's drive, the blend that fits its forces best.
   double a = state.drive / from.drive, b = state.drive / to.drive, along = 0, apart = 0;
-  for (std::size_t i = 0; i < state.force.size(); ++i) {
+  for (std::size_t i = 0; i < listed; ++i) {
     const double change = b * to.force[i] - a * from.force[i];
     along += change * (state.force[i] - a * from.force[i]);
     apart += change * change;
@@ -80,7 +88,7 @@ double FailureWatcher::bound_between(const Waiting& first, const Waiting& middle
   a *= 1 - share, b *= share;
 
   double missed = 0, largest = 0;
-  for (std::size_t i = 0; i < state.force.size(); ++i) {
+  for (std::size_t i = 0; i < listed; ++i) {
     missed = std::max(missed, std::abs(state.force[i] - a * from.force[i] - b * to.force[i]));
     largest = std::max(largest, std::abs(state.force[i]));
   }

@@ -24,10 +24,10 @@ class FailureWatcher : public Watcher {
 
   int note(const BulkState& state, std::optional<int> before) override;
   bool may_exceed(int ticket, double factor) const override;
+  bool knows(int ticket) const override;
   void catch_up() override;
+  void end_step(double drive) override;
 
-  // To be called at the end of each load step.
-  void end_step(double drive);
   FailurePeak peak();
 
  private:
@@ -46,8 +46,8 @@ class FailureWatcher : public Watcher {
   void search_doubtful(std::size_t fewest);
 
   FailureSearch search_;
+  int steps_, step_ = 0;
   double longest_step_ = 0, origin_ = 0;
-  int step_ = 0;
   std::vector<Entry> entries_;  // by ticket
   std::vector<Waiting> recent_, doubtful_;
   FailurePeak peak_;

@@ -87,6 +87,7 @@ LoadHistory solve_load_history(const Discretization& problem, const HistoryOptio
     naming_the_place(std::ref(place),
                      [&] { stepper.advance_to(origin + displacements[step], note); });
     history.steps.push_back(record(problem, stepper, damage));
+    if (options.watcher) options.watcher->end_step(stepper.state().drive);
     if (options.on_step) options.on_step(stepper.completed(stepper.state()), damage);
   }
   // What the dead loads have stored before the first step is no part of the test.

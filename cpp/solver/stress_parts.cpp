@@ -73,6 +73,12 @@ StressParts::NodeMatrix StressParts::node_matrix(const Part& part) const {
   return matrix;
 }
 
+double StressParts::largest_radius() const {
+  double largest = 0;
+  for (const Body& body : bodies_) largest = std::max(largest, body.radius);
+  return largest;
+}
+
 int StressParts::part_at(const Side& side, double y) const {
   for (int p = first_part_[side.cell]; p < first_part_[side.cell + 1]; ++p) {
     const Part& part = parts_[p];

@@ -49,6 +49,7 @@ class StressParts {
   StressParts(const Discretization& problem, std::vector<Body> bodies);
 
   const std::vector<Part>& parts() const { return parts_; }
+  double largest_radius() const;
   const Body& body_of(const Part& part) const { return bodies_[part.body]; }
   // The part in that cell and region of the body that holds this height, or -1.
   int part_at(const Side& side, double y) const;

@@ -30,7 +30,7 @@ Summits::Summits(Stepper& stepper, Watcher* watcher)
 
 CurvePoint Summits::visit(const BulkState& state, double energy, std::optional<int> before) {
   const CurvePoint point{state.drive - origin_, state.reaction, energy,
-                         watcher_ ? watcher_->note(stepper_.completed(state), before) : 0};
+                         watcher_ ? watcher_->note(state, before) : 0};
   if (point.load > peak_.load) peak_ = point;
   return point;
 }
@@ -73,7 +73,7 @@ void Summits::add_to_first_loading(const CurvePoint& point) {
   }
 }
 
-bool Summits::may_hide_something(const Stride& stride) const {
+bool Summits::may_hide_load(const Stride& stride) const {
   const CurvePoint& from = stride.from;
   const double growth = stride.to.displacement / from.displacement;
   if (growth <= 1 + load_precision) return false;
@@ -85,19 +85,32 @@ bool Summits::may_hide_something(const Stride& stride) const {
     const bool crosses = stride.to.displacement >= end;
     if (from.displacement < end && (crosses || !stride.smooth) && may_exceed(onset_)) return true;
   }
-  return !stride.smooth &&
-         (may_exceed(peak_) ||
-          (watcher_ && watcher_->may_exceed(from.ticket, growth / (1 + watched_precision))));
+  return !stride.smooth && may_exceed(peak_);
+}
+
+bool Summits::may_hide_something(const Stride& stride) const {
+  if (may_hide_load(stride)) return true;
+  const double gain = stride.to.displacement / stride.from.displacement / (1 + watched_precision);
+  return watcher_ && !stride.smooth && gain > 1 && watcher_->may_exceed(stride.from.ticket, gain);
 }
 
 void Summits::close_in() {
   // The earliest first, so that the minimiser has little way to go between them.
   std::reverse(suspects_.begin(), suspects_.end());
   while (!suspects_.empty()) {
-    const Stride stride = std::move(suspects_.back());
-    suspects_.pop_back();
     if (watcher_) watcher_->catch_up();
-    if (may_hide_something(stride)) halve(stride);
+    // Those that only the watcher doubts wait for the next round, so that it sees many at once.
+    std::vector<Stride> waiting;
+    while (!suspects_.empty()) {
+      Stride stride = std::move(suspects_.back());
+      suspects_.pop_back();
+      if (!may_hide_something(stride)) continue;
+      if (may_hide_load(stride) || watcher_->knows(stride.from.ticket))
+        halve(stride);
+      else
+        waiting.push_back(std::move(stride));
+    }
+    suspects_.assign(waiting.rbegin(), waiting.rend());
   }
 }
 

@@ -23,7 +23,9 @@ class Watcher {
   virtual int note(const BulkState& state, std::optional<int> before) = 0;
   // Whether that state's measure times `factor` is above the highest, or is not yet known.
   virtual bool may_exceed(int ticket, double factor) const = 0;
+  virtual bool knows(int ticket) const = 0;
   virtual void catch_up() = 0;
+  virtual void end_step(double drive) = 0;
 };
 
 struct CurvePoint {
@@ -56,6 +58,7 @@ class Summits {
 
   CurvePoint visit(const BulkState& state, double energy, std::optional<int> before = {});
   void add_to_first_loading(const CurvePoint& point);
+  bool may_hide_load(const Stride& stride) const;
   bool may_hide_something(const Stride& stride) const;
   void halve(const Stride& stride);
 
