@@ -80,11 +80,11 @@ def unequal_arms():
     """The share is read from the energy that the crack spends, between the two toughnesses."""
     for ratio in (0.5, 0.25):
         arms = {"upper": [{"thickness": 1}], "lower": [{"thickness": 1 / ratio}]}
-        law = bilinear(0.1, 150, shear_work=0.11)
+        law = bilinear(0.1, 100, shear_work=0.2, shear_strength=141)
         metal = {"young": 70000, "poisson": 0.33}
-        run = dcb(metal, law, 2.2, arms, length=60, width=1, precrack=40)
-        toughness = np.diff(np.interp([42, 44], run.crack_length, run.dissipated_energy))[0] / 2
-        share = (toughness - 0.1) / 0.01
+        run = dcb(metal, law, 2.5, arms, length=60, width=1, precrack=40)
+        toughness = np.diff(np.interp([42, 46], run.crack_length, run.dissipated_energy))[0] / 4
+        share = (toughness - 0.1) / (0.2 - 0.1)
         print(f"Unequal arms, {ratio}: {share:.3f}, closed form {closed_form_share(ratio):.3f}")
 
 

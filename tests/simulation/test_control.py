@@ -40,10 +40,7 @@ def test_another_thread_runs_meanwhile_and_can_interrupt(method):
 
 
 def test_a_law_whose_energy_has_no_lower_bound_is_named_as_the_cause(beam):
-    with (
-        pytest.warns(UserWarning, match="repel"),
-        pytest.raises(delamx.SolverError, match=r"load step .* likely cause.*bilinear"),
-    ):
+    with pytest.raises(delamx.SolverError, match=r"load step .* likely cause.*repel.*bilinear"):
         beam(
             specimen__kind="enf",
             specimen__far_end=None,
@@ -61,7 +58,7 @@ def test_a_coarse_mesh_is_warned_of(beam):
 def test_steps_that_miss_the_peak_are_warned_of(beam, recwarn):
     beam(loading__steps=40)
     assert not recwarn
-    with pytest.warns(UserWarning, match="raise loading.steps"):
+    with pytest.warns(UserWarning, match="Raise loading.steps"):
         beam(loading__steps=2)
 
 

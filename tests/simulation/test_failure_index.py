@@ -12,6 +12,7 @@ from delamx.simulation.materials import Isotropic, Orthotropic
 from delamx.simulation.model import Inclusion, Model
 from delamx.simulation.refinement import refined
 from delamx.simulation.specimens import Layer, Specimen
+from delamx.simulation.specimens.dcb import Dcb
 from delamx.simulation.specimens.enf import Enf
 from delamx.simulation.specimens.fixtures import end_face, steady
 from delamx.simulation.supports import DRIVE, Supports, Tie, X, Y
@@ -133,12 +134,11 @@ def snapping():
     return shipped("paper-d2", [75, 150], **loading, **STRONG_MATRIX)
 
 
-def test_no_step_has_a_higher_index_and_nothing_else_changes(snapping):
+def test_the_field_shows_the_peak_and_nothing_else_changes(snapping):
     result = simulate(snapping, between_steps=False)
-    step = result.failure.step
-    highest = {s: np.nanmax(result.field(s).failure_index) for s in (10, 25, step - 1, step, 45)}
-    assert max(highest.values()) <= 1.01 * result.failure_index
-    assert highest[step] == pytest.approx(result.failure_index, rel=0.03)
+    # The field's points are other centres than the search's.
+    shown = np.nanmax(result.field(result.failure.step).failure_index)
+    assert shown == pytest.approx(result.failure_index, rel=0.03)
 
     without = simulate(shipped("paper-d2", [75, 150], loading={"displacement": 0.045, "steps": 45}))
     assert without.failure_index is None
@@ -154,3 +154,23 @@ def test_the_index_just_before_a_snap_does_not_depend_on_the_steps(snapping):
 def test_the_index_converges_at_the_corners_of_inclusions(snapping):
     given, fine = (simulate(refined(snapping, mesh), keep_fields=False) for mesh in (1, 2))
     assert given.failure_index == pytest.approx(fine.failure_index, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("kind", "displacement", "weak_at"), [("dcb", 1, None), ("dcb", 1, 14), ("enf", 1.1, 17)]
+)
+def test_skipping_states_and_the_far_end_misses_no_peak(kind, displacement, weak_at):
+    """A history's last state is always searched everywhere, so histories that end at each are."""
+    arm = (Layer(replace(PLY, transverse_strength=50 if weak_at is None else 5000), 1),)
+    law = replace(GLUE, normal_work=0.2, shear_work=0.3, normal_strength=20, shear_strength=30)
+    beam = {"dcb": Dcb, "enf": Enf}[kind](
+        length=44, precrack=12, width=1, upper=arm, lower=arm, interface=law
+    )
+    weak = replace(RESIN, tensile_strength=1)
+    inclusions = (Inclusion((weak_at, -0.6), (0.3, 0.2), 0, weak, law),) if weak_at else ()
+    steps = tuple(np.linspace(0, displacement, 81))
+    indices = [
+        simulate(Model(beam, inclusions, steps[:end]), False, between_steps=False).failure_index
+        for end in range(81, 1, -3)
+    ]
+    assert indices[0] >= max(indices) * (1 - 1e-9)

@@ -86,7 +86,9 @@ def test_splitting_layers_changes_nothing(share):
         ]
         return [part for pair in zip(inner, outer, strict=True) for part in pair]
 
-    whole, parts = solved(coupon(UPPER, LOWER)), solved(coupon(split(UPPER), split(LOWER)))
+    exact = dict(tolerance=1e-6)
+    whole = solved(coupon(UPPER, LOWER, solver=exact))
+    parts = solved(coupon(split(UPPER), split(LOWER), solver=exact))
     assert_cracks(whole)
     assert parts.statistics.unknowns == whole.statistics.unknowns
     assert area_between(parts.load, whole.load) < 1e-5
@@ -132,18 +134,18 @@ def test_a_slender_layup_bends_as_lamination_theory_says(plane):
 @pytest.mark.parametrize(("ratio", "share"), [(0.5, 0.156), (0.25, 0.308)])
 def test_unequal_arms_have_the_mode_mix_of_suo_and_hutchinson(ratio, share):
     """Their shares are for equal and opposite moments, and a process zone of no length."""
-    law = dict(normal_work=0.1, shear_work=0.11, normal_strength=150, shear_strength=150)
+    law = dict(normal_work=0.1, shear_work=0.2, normal_strength=100, shear_strength=141)
     study = coupon(
         [layer(1, "metal")],
         [layer(1 / ratio, "metal")],
-        displacement=2.2,
+        displacement=2.5,
         specimen=dict(precrack=40, length=60),
         interfaces={"resin": RESIN | law | dict(bk_exponent=1)},
     )
     result = solved(study)
-    assert result.crack_length[-1] > 44
-    spent = np.diff(np.interp([42, 44], result.crack_length, result.dissipated_energy))[0]
-    assert (spent / 40 - 0.1) / 0.01 == pytest.approx(share, abs=0.02)
+    assert result.crack_length[-1] > 46
+    spent = np.diff(np.interp([42, 46], result.crack_length, result.dissipated_energy))[0]
+    assert spent / (4 * 20) == pytest.approx(0.1 + (0.2 - 0.1) * share, rel=0.02)
 
 
 def test_the_steady_toughness_with_bridging_is_the_sum_of_both_works():
