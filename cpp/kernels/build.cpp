@@ -4,6 +4,7 @@
 #include "kernels/blocks.hpp"
 #include "kernels/factorization.hpp"
 #include "kernels/moves.hpp"
+#include "kernels/panels.hpp"
 #include "kernels/products.hpp"
 #include "kernels/table.hpp"
 
@@ -20,8 +21,9 @@ const Kernels DELAMX_FOR_ISA(kernels_){
     subtract_gram,
     forward,
     backward,
-    add_symmetric_product,
-    add_transposed_product,
+    add_panel_product,
+    add_transposed_panel_product,
+    subtract_from_panels,
     dot,
     add_scaled,
     forward_block,

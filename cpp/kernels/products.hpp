@@ -80,40 +80,6 @@ void backward(const double* l, int stride, int rows, int columns, double* x) {
   for (; j > 0; --j) backward_strip<1>(l, stride, rows, j - 1, x);
 }
 
-template <int Count>
-inline void symmetric_strip(const double* a, Index stride, int rows, int columns, int first,
-                            const double* x, double* y) {
-  const double* from = a + first * stride;
-  double totals[Count] = {};
-  sweep<Count, true, true>(from, stride, first + Count, columns, x + first, y, x, totals);
-  sweep<Count, true, false>(from, stride, columns, rows, x + first, y, nullptr, nullptr);
-  for (int j = 0; j < Count; ++j) {
-    totals[j] += from[j * stride + first + j] * x[first + j];
-    for (int i = j + 1; i < Count; ++i) {
-      totals[i] += from[j * stride + first + i] * x[first + j];
-      totals[j] += from[j * stride + first + i] * x[first + i];
-    }
-    y[first + j] += totals[j];
-  }
-}
-
-void add_symmetric_product(const double* a, int stride, int rows, int columns, const double* x,
-                           double* y) {
-  int j = 0;
-  for (; j + strip <= columns; j += strip)
-    symmetric_strip<strip>(a, stride, rows, columns, j, x, y);
-  for (; j < columns; ++j) symmetric_strip<1>(a, stride, rows, columns, j, x, y);
-}
-
-void add_transposed_product(const double* a, int stride, int rows, int columns, const double* x,
-                            double* y) {
-  int j = 0;
-  for (; j + strip <= columns; j += strip)
-    sweep<strip, false, true>(a + Index{j} * stride, stride, 0, rows, nullptr, nullptr, x, y + j);
-  for (; j < columns; ++j)
-    sweep<1, false, true>(a + Index{j} * stride, stride, 0, rows, nullptr, nullptr, x, y + j);
-}
-
 double dot(int size, const double* x, const double* y) {
   Lanes total[strip] = {};
   int i = 0;

@@ -16,6 +16,13 @@ constexpr int row_padding = 7;
 // A block holds this many vectors, interleaved: the same entry of each, then the next.
 constexpr int block_size = 8;
 
+// See linalg/panels.hpp. The rows and columns include their padding.
+constexpr int tile_rows = 8, panel_columns = 4;
+struct PanelShape {
+  int rows, columns;
+  bool symmetric;
+};
+
 struct SpringArrays {
   int count;
   const double *length, *opening;
@@ -40,12 +47,12 @@ struct Kernels {
   // Substitution with a factor of `columns` columns; x has `rows` entries.
   void (*forward)(const double* l, int stride, int rows, int columns, double* x);
   void (*backward)(const double* l, int stride, int rows, int columns, double* x);
-  // y += A x for a symmetric A and an x that is zero after its first `columns` entries.
-  void (*add_symmetric_product)(const double* a, int stride, int rows, int columns, const double* x,
-                                double* y);
-  // y += A' x
-  void (*add_transposed_product)(const double* a, int stride, int rows, int columns,
-                                 const double* x, double* y);
+  // For the methods of Panels.
+  void (*add_panel_product)(const double* a, PanelShape shape, const double* x, double* y);
+  void (*add_transposed_panel_product)(const double* a, PanelShape shape, const double* x,
+                                       double* y);
+  void (*subtract_from_panels)(double* c, PanelShape shape, const double* left, const double* right,
+                               int stride, int depth, int negatives);
   double (*dot)(int size, const double* x, const double* y);
   // result = x + factor y; result may be x.
   void (*add_scaled)(int size, const double* x, double factor, const double* y, double* result);

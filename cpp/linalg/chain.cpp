@@ -61,8 +61,7 @@ bool Chain::factor_front(Side side, int element, const Matrices& matrices) {
   const Front& front = pattern_->fronts[side][element];
   Matrix& sum = factors_[side][element].overwrite();
   sum.clear_lower(static_cast<int>(front.variables.size()));
-  const Block own = matrices(element);
-  front.element.add(own.matrix, own.skipped, sum);
+  front.element.add(matrices(element), 0, sum);
   if (const int before = side == left ? element - 1 : element + 1;
       before >= 0 && before < count()) {
     const Block outer = remainder(side, before);

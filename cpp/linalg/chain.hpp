@@ -11,19 +11,14 @@
 
 #include "linalg/placement.hpp"
 #include "linalg/range.hpp"
-#include "linalg/shared_matrix.hpp"
+#include "linalg/shared.hpp"
 
 namespace delamx {
 
 class Chain {
  public:
-  // An element's matrix is the part of this one that follows its first `skipped` rows and columns.
-  struct Block {
-    const Matrix& matrix;
-    int skipped;
-  };
   using Variables = std::function<const std::vector<int>&(int element)>;
-  using Matrices = std::function<Block(int element)>;
+  using Matrices = std::function<const Matrix&(int element)>;
 
   Chain(int elements, const Variables& variables, int size);
 
@@ -45,6 +40,11 @@ class Chain {
  private:
   enum Side { left, right };
 
+  // The part of a matrix that follows its first `skipped` rows and columns.
+  struct Block {
+    const Matrix& matrix;
+    int skipped;
+  };
   // Adds one element to all those on its outer side, and eliminates what no inner one shares.
   struct Front {
     std::vector<int> variables;  // the pivots, then the variables of its inner line
@@ -66,7 +66,7 @@ class Chain {
                 std::vector<double>& x);
 
   std::shared_ptr<const Pattern> pattern_;
-  std::array<std::vector<SharedMatrix>, 2> factors_;
+  std::array<std::vector<Shared<Matrix>>, 2> factors_;
   Matrix at_twist_;
   // The left fronts before the first, and the right ones from the second, are up to date.
   int left_end_ = 0, right_begin_;

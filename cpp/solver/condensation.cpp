@@ -18,7 +18,7 @@ constexpr std::size_t remembered = 8;
 
 struct Original {
   SlabOutline outline;
-  SharedMatrix matrix;
+  Shared<SlabMatrix> matrix;
 };
 
 // The first and the last column that each degree of freedom appears in.
@@ -62,6 +62,14 @@ Matrix condense_cells(const Discretization& problem, const CellElements& source,
 }
 
 }  // namespace
+
+SlabMatrix::SlabMatrix(const Matrix& whole, int forces)
+    : springs(whole, 0, forces, forces),
+      coupling(whole, forces, whole.rows() - forces, forces),
+      faces(whole.rows() - forces, whole.rows() - forces) {
+  for (int j = 0; j < faces.rows(); ++j)
+    std::copy_n(whole.at(forces + j, forces + j), faces.rows() - j, faces.at(j, j));
+}
 
 CondensedBulk condense(const Discretization& problem, const std::vector<Tangent>& springs) {
   const BackgroundMesh& mesh = problem.space.mesh();
@@ -115,7 +123,8 @@ CondensedBulk condense(const Discretization& problem, const std::vector<Tangent>
       slab.matrix = original->matrix;
       continue;
     }
-    slab.matrix = condense_cells(problem, elements, first, last, kept, local);
+    slab.matrix = SlabMatrix(condense_cells(problem, elements, first, last, kept, local),
+                             2 * slab.spring_count);
     if (!outline.is_unique()) originals.push_front({std::move(outline), slab.matrix});
     if (originals.size() > remembered) originals.pop_back();
   }

@@ -13,15 +13,24 @@
 
 #include "discretization/assembly.hpp"
 #include "linalg/elimination_tree.hpp"
+#include "linalg/panels.hpp"
 #include "linalg/range.hpp"
-#include "linalg/shared_matrix.hpp"
+#include "linalg/shared.hpp"
 
 namespace delamx {
+
+// M in three parts. It has two rows for each spring, and then those of the faces.
+struct SlabMatrix {
+  SlabMatrix(const Matrix& whole, int forces);
+
+  Panels springs, coupling;  // the latter has the faces' rows and the springs' columns
+  Matrix faces;
+};
 
 struct Slab {
   int first_spring, spring_count;
   std::vector<int> faces;  // the unknowns shared with other slabs; the drive is number 0
-  SharedMatrix matrix;     // two rows per spring, then those of `faces`
+  Shared<SlabMatrix> matrix;
 
   Range springs() const { return {first_spring, first_spring + spring_count}; }
 };

@@ -16,9 +16,9 @@ LinearResponse::LinearResponse(CondensedBulk bulk, std::vector<Tangent> stiffnes
           [this](int s) -> const std::vector<int>& { return slabs_[s].faces; }, bulk.face_count),
       face_values_(bulk.face_count) {
   int largest = 0;
-  for (const Slab& slab : slabs_) largest = std::max(largest, slab.matrix->rows());
-  local_.resize(largest);
-  opening_.resize(largest);
+  for (const Slab& slab : slabs_)
+    largest = std::max({largest, 2 * slab.spring_count, slab.matrix->faces.rows()});
+  for (Vector* one : {&on_springs_, &on_faces_, &opening_}) one->resize(Panels::padded(largest));
   if (!factor_faces())
     throw SolverError("the specimen's stiffness is singular before the first step");
 }
@@ -39,18 +39,36 @@ Range LinearResponse::whole_slabs(Range springs) const {
 }
 
 bool LinearResponse::factor_faces() {
-  return faces_.factor([this](int s) {
+  return faces_.factor([this](int s) -> const Matrix& {
     for (int i = 0; i < staged_; ++i)
-      if (pending_[i].slab == s) return Chain::Block{pending_[i].faces, 0};
-    return Chain::Block{*slabs_[s].matrix, 2 * slabs_[s].spring_count};
+      if (pending_[i].slab == s) return pending_[i].faces;
+    return slabs_[s].matrix->faces;
   });
 }
 
-void LinearResponse::add_face_response(const Slab& slab, double* opening) {
+// Adds the forces on the faces, and sets the openings with the faces held unless they are null.
+void LinearResponse::load(const Slab& slab, const double* closing, double* opening) {
   const int forces = 2 * slab.spring_count, faces = static_cast<int>(slab.faces.size());
-  for (int i = 0; i < faces; ++i) local_[i] = face_values_[slab.faces[i]];
-  kernels().add_transposed_product(slab.matrix->at(forces, 0), slab.matrix->stride(), faces, forces,
-                                   local_.data(), opening);
+  if (std::all_of(closing, closing + forces, [](double force) { return force == 0; })) return;
+  std::fill_n(std::copy_n(closing, forces, on_springs_.begin()), Panels::padded(forces) - forces,
+              0.0);
+  std::fill_n(on_faces_.begin(), Panels::padded(faces), 0.0);
+  slab.matrix->coupling.add_product(on_springs_.data(), on_faces_.data());
+  for (int i = 0; i < faces; ++i) face_values_[slab.faces[i]] -= on_faces_[i];
+  if (!opening) return;
+  std::fill_n(opening_.begin(), Panels::padded(forces), 0.0);
+  slab.matrix->springs.add_product(on_springs_.data(), opening_.data());
+  std::copy_n(opening_.begin(), forces, opening);
+}
+
+// The openings that the motion of the faces causes, until the next call.
+const double* LinearResponse::face_response(const Slab& slab) {
+  const int faces = static_cast<int>(slab.faces.size());
+  for (int i = 0; i < Panels::padded(faces); ++i)
+    on_faces_[i] = i < faces ? face_values_[slab.faces[i]] : 0;
+  std::fill_n(opening_.begin(), Panels::padded(2 * slab.spring_count), 0.0);
+  slab.matrix->coupling.add_transposed_product(on_faces_.data(), opening_.data());
+  return opening_.data();
 }
 
 void LinearResponse::respond(const Vector& closing, Range loaded, double drive, Range wanted,
@@ -64,28 +82,43 @@ void LinearResponse::respond(const Vector& closing, Range loaded, double drive, 
   if (!stable) return;
   faces_.clear(face_values_, loaded_slabs);
   for (int s = loaded_slabs.begin; s < loaded_slabs.end; ++s) {
-    const Slab& slab = slabs_[s];
-    const Matrix& matrix = *slab.matrix;
-    const int forces = 2 * slab.spring_count, first = 2 * slab.first_spring;
-    const double* acting = closing.data() + first;
-    if (std::all_of(acting, acting + forces, [](double force) { return force == 0; })) continue;
-    std::fill_n(local_.begin(), matrix.rows(), 0.0);
-    kernels().add_symmetric_product(matrix.at(0, 0), matrix.stride(), matrix.rows(), forces, acting,
-                                    local_.data());
-    std::copy_n(local_.begin(), forces, state.opening.begin() + first);
-    for (std::size_t i = 0; i < slab.faces.size(); ++i)
-      face_values_[slab.faces[i]] -= local_[forces + i];
+    const int first = 2 * slabs_[s].first_spring;
+    load(slabs_[s], closing.data() + first, state.opening.data() + first);
   }
   state.drive = drive;
   state.reaction = faces_.solve(face_values_, drive, loaded_slabs, wanted_slabs);
-  for (int s = wanted_slabs.end - 1; s >= wanted_slabs.begin; --s)
-    add_face_response(slabs_[s], state.opening.data() + 2 * slabs_[s].first_spring);
-  for (int s = wanted.begin; s < wanted.end; ++s) {
+  for (int s = wanted_slabs.end - 1; s >= wanted_slabs.begin; --s) {
+    double* opening = state.opening.data() + 2 * slabs_[s].first_spring;
+    kernels().add_scaled(2 * slabs_[s].spring_count, opening, 1, face_response(slabs_[s]), opening);
+  }
+  set_spring_forces(wanted, state);
+  add_scaled(state.force, -1, closing, loaded, state.force);
+}
+
+void LinearResponse::respond_around(const Vector& closing, Range loaded, BulkState& state) {
+  const bool stable = factor_faces();
+  const Range loaded_slabs = slabs_of(loaded), all = slabs_of(state.springs());
+  faces_.clear(face_values_, loaded_slabs);
+  for (int s = loaded_slabs.begin; s < loaded_slabs.end; ++s)
+    load(slabs_[s], closing.data() + 2 * slabs_[s].first_spring, nullptr);
+  if (stable)
+    faces_.solve(face_values_, 0, loaded_slabs, all);
+  else
+    std::fill(face_values_.begin(), face_values_.end(), std::numeric_limits<double>::quiet_NaN());
+  for (int s = all.end - 1; s >= all.begin; --s) {
+    if (s >= loaded_slabs.begin && s < loaded_slabs.end) continue;
+    std::copy_n(face_response(slabs_[s]), 2 * slabs_[s].spring_count,
+                state.opening.data() + 2 * slabs_[s].first_spring);
+    set_spring_forces(slabs_[s].springs(), state);
+  }
+}
+
+void LinearResponse::set_spring_forces(Range springs, BulkState& state) const {
+  for (int s = springs.begin; s < springs.end; ++s) {
     const auto [normal, shear] = stiffness_[s] * &state.opening[2 * s];
     state.force[2 * s] = -normal;
     state.force[2 * s + 1] = -shear;
   }
-  add_scaled(state.force, -1, closing, loaded, state.force);
 }
 
 void LinearResponse::look_beyond(int spring, const std::function<bool(int, double)>& go_on,
@@ -94,9 +127,7 @@ void LinearResponse::look_beyond(int spring, const std::function<bool(int, doubl
     const Slab& slab = slabs_[s];
     if (!go_on(slab.first_spring, faces_.energy_from(face_values_, s))) return;
     faces_.solve_further(face_values_, s);
-    std::fill_n(opening_.begin(), 2 * slab.spring_count, 0.0);
-    add_face_response(slab, opening_.data());
-    visit(slab.springs(), opening_.data());
+    visit(slab.springs(), face_response(slab));
   }
 }
 
@@ -117,17 +148,15 @@ bool LinearResponse::prepare(Pending& pending, const StiffnessChange* begin,
     change.spring = 2 * (change.spring - slab.first_spring);
   }
 
-  const Matrix& m = *slab.matrix;
-  const int rank = pending.rank = static_cast<int>(ordered_.size()), rows = m.rows();
+  const int rank = pending.rank = static_cast<int>(ordered_.size());
+  const int forces = 2 * slab.spring_count, rows = forces + slab.matrix->faces.rows();
   Matrix& panel = pending.panel;
   panel.reset(rank + rows, rank);
   for (int j = 0; j < rank; ++j) {
-    const int k = ordered_[j].spring;
-    const auto [normal, shear] = ordered_[j].mode.direction;
     double* column = panel.at(rank, j);
-    for (int i = 0; i <= k; ++i) column[i] = normal * m(k, i) + shear * m(k + 1, i);
-    const double *first = m.at(0, k), *second = m.at(0, k + 1);
-    for (int i = k + 1; i < rows; ++i) column[i] = normal * first[i] + shear * second[i];
+    slab.matrix->springs.combine_columns(ordered_[j].spring, ordered_[j].mode.direction, column);
+    slab.matrix->coupling.combine_columns(ordered_[j].spring, ordered_[j].mode.direction,
+                                          column + forces);
     for (int i = j; i < rank; ++i)
       panel(i, j) = ordered_[i].mode.direction[0] * column[ordered_[i].spring] +
                     ordered_[i].mode.direction[1] * column[ordered_[i].spring + 1];
@@ -155,7 +184,7 @@ bool LinearResponse::stage(const std::vector<StiffnessChange>& changes) {
     const int forces = 2 * slab.spring_count, faces = static_cast<int>(slab.faces.size());
     if (pending.faces.rows() != faces) pending.faces.reset(faces, faces);
     for (int j = 0; j < faces; ++j)
-      std::copy_n(slab.matrix->at(forces + j, forces + j), faces - j, pending.faces.at(j, j));
+      std::copy_n(slab.matrix->faces.at(j, j), faces - j, pending.faces.at(j, j));
     kernels().subtract_gram(pending.faces.at(0, 0), pending.faces.stride(), faces, faces,
                             pending.panel.at(pending.rank + forces, 0), pending.panel.stride(),
                             pending.rank, pending.stiffer);
@@ -180,15 +209,13 @@ bool LinearResponse::update(const std::vector<StiffnessChange>& changes) {
     return false;
   }
   for (; staged_ > 0; --staged_) {
-    const Pending& pending = pending_[staged_ - 1];
+    Pending& pending = pending_[staged_ - 1];
     Slab& slab = slabs_[pending.slab];
-    Matrix& m = slab.matrix.change();
-    const int forces = 2 * slab.spring_count, faces = pending.faces.rows();
-    kernels().subtract_gram(m.at(0, 0), m.stride(), m.rows(), forces,
-                            pending.panel.at(pending.rank, 0), pending.panel.stride(), pending.rank,
-                            pending.stiffer);
-    for (int j = 0; j < faces; ++j)
-      std::copy_n(pending.faces.at(j, j), faces - j, m.at(forces + j, forces + j));
+    SlabMatrix& m = slab.matrix.change();
+    const int rank = pending.rank, forces = 2 * slab.spring_count;
+    m.springs.subtract(pending.panel, rank, rank, rank, pending.stiffer);
+    m.coupling.subtract(pending.panel, rank + forces, rank, rank, pending.stiffer);
+    std::swap(m.faces, pending.faces);
   }
   for (const StiffnessChange& change : changes)
     stiffness_[change.spring] = stiffness_[change.spring] + change.mode.tangent();

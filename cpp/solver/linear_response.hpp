@@ -28,6 +28,8 @@ class LinearResponse {
   // Sets the `wanted` springs of the state under the drive, with the `closing` forces on the
   // `loaded` ones, which are among them.
   void respond(const Vector& closing, Range loaded, double drive, Range wanted, BulkState& state);
+  // The same without a drive, for all the state's springs but the loaded ones.
+  void respond_around(const Vector& closing, Range loaded, BulkState& state);
   // Goes on from there, a slab at a time, while `go_on(its first spring, the energy from there to
   // the end)`, and shows each slab's openings. Not for a response that has been updated.
   void look_beyond(int spring, const std::function<bool(int, double)>& go_on,
@@ -47,7 +49,9 @@ class LinearResponse {
   };
 
   Range slabs_of(Range springs) const;
-  void add_face_response(const Slab& slab, double* opening);
+  void load(const Slab& slab, const double* closing, double* opening);
+  void set_spring_forces(Range springs, BulkState& state) const;
+  const double* face_response(const Slab& slab);
   bool prepare(Pending& pending, const StiffnessChange* begin, const StiffnessChange* end);
   bool stage(const std::vector<StiffnessChange>& changes);
   void unstage();
@@ -58,7 +62,8 @@ class LinearResponse {
   Chain faces_;
   std::vector<Pending> pending_;  // the first `staged_` are in use
   int staged_ = 0;
-  Vector face_values_, local_, opening_;
+  Vector face_values_;
+  Vector on_springs_, on_faces_, opening_;  // of one slab, padded
   std::vector<StiffnessChange> ordered_;
 };
 

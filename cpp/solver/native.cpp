@@ -1,6 +1,5 @@
-// Most springs are linear at any one time: intact and lightly loaded, or broken and open. So the
-// descent works on a window round those that are not, and the rest catch up afterwards. If that
-// leaves any of them out of balance, the next window takes them in.
+// The descent works on a window of the springs, and the rest catch up afterwards. If that leaves
+// any of them out of balance, the next window takes them in.
 #include "solver/native.hpp"
 
 #include <algorithm>
@@ -10,6 +9,7 @@
 #include "solver/negative_curvature.hpp"
 #include "solver/predictor.hpp"
 #include "solver/quasi_newton.hpp"
+#include "solver/windows.hpp"
 
 namespace delamx {
 
@@ -19,8 +19,6 @@ constexpr int memory = 8;
 constexpr int iterations_per_refresh = 6;
 // So far below the tolerance, a decrement is rounding and further iterations gain nothing.
 constexpr double hopeless = 1e-8;
-// Springs between those at work and the window's edge: when it is chosen, and when it must move.
-constexpr int window_margin = 16, least_margin = 4;
 
 class NativeMinimizer : public Minimizer {
  public:
@@ -34,7 +32,8 @@ class NativeMinimizer : public Minimizer {
         preconditioner_(problem, specimen.response()),
         quasi_newton_(memory),
         descent_(interface),
-        tangents_(interface.size()) {}
+        tangents_(interface.size()),
+        windows_(descent_, preconditioner_, tangents_) {}
 
   Outcome minimize(double drive, double least_load) override {
     snapped_ = false;
@@ -50,7 +49,7 @@ class NativeMinimizer : public Minimizer {
   Outcome resume() override {
     iterations_left_ = settings_.max_iterations;
     look_at_all();
-    Range window = choose_window(0.1 * enough_);
+    Range window = windows_.choose(0.1 * enough_);
     for (;;) {
       const Range all = state().springs();
       const bool is_partial = !(window == all);
@@ -58,16 +57,19 @@ class NativeMinimizer : public Minimizer {
       descent_.window = window;
       const std::optional<Outcome> outcome = descend();
       if (outcome && outcome != Outcome::converged) return *outcome;
-      if (is_partial) catch_up(window);
+      if (is_partial && !catch_up(window)) {
+        look_at_all();
+        window = all;
+        continue;
+      }
       const bool grown = widen_play();
       if (outcome && !is_partial && !grown) return Outcome::converged;
 
       look_at_all();
-      const Range needed = unsettled(enough_, outcome ? window : Range{});
       if (!outcome) {
-        window = with_margin(needed);
-      } else if (!needed.empty()) {
-        window = window.joined(choose_window(0.1 * enough_));
+        window = windows_.choose(enough_);
+      } else if (!windows_.is_settled_beside(window, enough_)) {
+        window = window.joined(windows_.choose(0.1 * enough_));
       } else if (is_balanced() || !is_partial) {
         return Outcome::converged;
       } else {
@@ -104,52 +106,23 @@ class NativeMinimizer : public Minimizer {
     return std::abs(descent_.slope(state().opening)) <= tolerances_.identity(state(), tolerance_);
   }
 
-  // The springs beside `settled` that are at work, or whose residuals may be worth `energy`.
-  Range unsettled(double energy, Range settled) const {
-    const Range all = state().springs();
-    if (settled.empty()) return unsettled_among(all, energy);
-    return unsettled_among({0, settled.begin}, energy)
-        .joined(unsettled_among({settled.end, all.end}, energy));
-  }
-
-  Range unsettled_among(Range springs, double energy) const {
-    // An open spring yields as the whole specimen does, and a stiffer one at most as it does
-    // itself.
-    const double softest = std::abs(state().reaction / state().drive);
-    const auto worth = [&](int s) {
-      const double* residual = &descent_.gradient()[2 * s];
-      const Tangent& stiffness = preconditioner_.stiffness(s);
-      return residual[0] * residual[0] / std::max(stiffness.nn, softest) +
-             residual[1] * residual[1] / std::max(stiffness.ss, softest);
-    };
-    Range rest = springs;
-    for (double sum = 0; !rest.empty() && (sum += worth(rest.begin)) <= 0.5 * energy;) ++rest.begin;
-    for (double sum = 0; !rest.empty() && (sum += worth(rest.end - 1)) <= 0.5 * energy;) --rest.end;
-    return rest.joined(preconditioner_.at_work(tangents_, springs));
-  }
-
-  Range with_margin(Range springs) {
-    const Range all = state().springs();
-    if (springs.empty()) return all;
-    const Range padded{springs.begin - window_margin, springs.end + window_margin};
-    return specimen_.response().whole_slabs(padded.within(all));
-  }
-
-  Range choose_window(double energy) { return with_margin(unsettled(energy, {})); }
-
-  // Brings the springs outside the window up to date.
-  void catch_up(Range window) {
+  // Brings the springs outside the window up to date. If that would take one of them further than
+  // an iteration may, it goes back to where the window was chosen, and returns false.
+  bool catch_up(Range window) {
     direction_.assign(state(), window);
     direction_.add(-1, start_, window);
     preconditioner_.spread(direction_, window);
     descent_.state.assign(start_, start_.springs());
+    for (const Range outside : {Range{0, window.begin}, Range{window.end, start_.springs().end}})
+      if (!(interface_.reach(start_.opening, direction_.opening, outside) >= 1)) return false;
     descent_.state.add(1, direction_, start_.springs());
+    return true;
   }
 
   bool nears_the_tail() const {
     const int end = state().springs().end;
     return end < interface_.size() && descent_.window.end == end &&
-           specimen_.is_strained(state(), {std::max(0, end - least_margin), end});
+           specimen_.is_strained(state(), {std::max(0, end - Windows::least_margin), end});
   }
 
   bool widen_play() {
@@ -162,16 +135,6 @@ class NativeMinimizer : public Minimizer {
     } while (nears_the_tail());
     interface_.adapt(state().opening);
     return true;
-  }
-
-  bool must_move_window() const {
-    const Range window = descent_.window;
-    const auto works = [&](Range edge) {
-      return !preconditioner_.at_work(tangents_, edge.within(window)).empty();
-    };
-    return nears_the_tail() ||
-           (window.begin > 0 && works({window.begin, window.begin + least_margin})) ||
-           (window.end < state().springs().end && works({window.end - least_margin, window.end}));
   }
 
   // On the window, whose tangents are up to date. Returns nothing if the window has to move on.
@@ -207,7 +170,7 @@ class NativeMinimizer : public Minimizer {
       // A running crack must meet the toughness of its own mode, not that of the last step.
       if (descent_.was_limited() && interface_.adapt(state().opening)) descent_.evaluate();
       interface_.tangents(state().opening, window, tangents_);
-      if (must_move_window()) return std::nullopt;
+      if (nears_the_tail() || windows_.is_outgrown()) return std::nullopt;
       stable = follow_tangents(stable || !descent_.was_limited());
       age = 0;
     }
@@ -253,6 +216,7 @@ class NativeMinimizer : public Minimizer {
   Descent descent_;
   BulkState direction_, start_;
   std::vector<Tangent> tangents_;
+  Windows windows_;
   double tolerance_ = 0, enough_ = 0, least_load_ = 0;
   int iterations_left_ = 0;
   bool snapped_ = false;

@@ -14,6 +14,7 @@ namespace {
 constexpr double stiff_drift = 0.5;
 constexpr double followed_softening_drift = 0.2;
 constexpr double tested_softening_drift = 0.03;
+constexpr double leak = 0.3;
 
 // These are shares of the spring's stiffness at rest, or of the bulk's if that is softer.
 constexpr double negligible_stiffness = 1e-3;
@@ -21,6 +22,21 @@ constexpr double negligible_stiffness = 1e-3;
 constexpr double inclusion_floor = 1e-6;
 // Holds an arm that has come off, and is far below the bending stiffness of a long arm.
 constexpr double mid_plane_floor = 1e-11;
+
+// These two settle most springs without eigenvectors.
+bool is_still_firm(const Tangent& tangent, const Tangent& held, double negligible) {
+  return std::min(tangent.nn, tangent.ss) > 4 * negligible &&
+         16 * std::max(tangent.ns * tangent.ns, held.ns * held.ns) <= tangent.nn * tangent.ss &&
+         4 * std::abs(tangent.nn - held.nn) <= tangent.nn &&
+         4 * std::abs(tangent.ss - held.ss) <= tangent.ss;
+}
+
+bool is_still_open(const Tangent& tangent, const Tangent& held, double negligible, double floor) {
+  const auto size = [](const Tangent& t) {
+    return std::max(std::abs(t.nn), std::abs(t.ss)) + std::abs(t.ns);
+  };
+  return size(tangent) < negligible && size(held - Tangent{floor, 0, floor}) <= stiff_drift * floor;
+}
 
 }  // namespace
 
@@ -38,7 +54,7 @@ Preconditioner::Preconditioner(const Discretization& problem, const LinearRespon
 
 void Preconditioner::spread(BulkState& step, Range window) {
   closing_forces(current_.stiffness(), step, window, closing_);
-  current_.respond(closing_, window, 0, step.springs(), step);
+  current_.respond_around(closing_, window, step);
 }
 
 Preconditioner::Drift Preconditioner::drift(int s, const Tangent& tangent, bool convex,
@@ -50,12 +66,21 @@ Preconditioner::Drift Preconditioner::drift(int s, const Tangent& tangent, bool 
   const auto allowance = [&](double stiffness) {
     return stiffness > 0 ? stiff_drift * stiffness : -softening_drift * stiffness;
   };
-  // The usual case, which needs no eigenvectors.
+  const Tangent& held = current_.stiffness()[s];
+  if (is_still_firm(tangent, held, negligible_[s]) ||
+      is_still_open(tangent, held, negligible_[s], floor_[s]))
+    return {{}, -1, false};
+
   std::array<Mode, 2> wanted{Mode{tangent.nn, {1, 0}}, Mode{tangent.ss, {0, 1}}};
   if (tangent.ns != 0) wanted = modes(tangent);
   for (Mode& mode : wanted) mode.stiffness = followed(mode.stiffness);
-  const double allowed[2] = {allowance(wanted[0].stiffness), allowance(wanted[1].stiffness)};
-  const Tangent size = wanted[0].tangent() + wanted[1].tangent() - current_.stiffness()[s];
+  double allowed[2] = {allowance(wanted[0].stiffness), allowance(wanted[1].stiffness)};
+  // As the modes turn, the stiffer one leaks into the softer, which would then never be close.
+  const double larger = std::max(std::abs(wanted[0].stiffness), std::abs(wanted[1].stiffness));
+  if (tangent.ns != 0 && larger > negligible_[s])
+    for (double& one : allowed)
+      one = std::max({one, negligible_[s], leak * softening_drift * larger});
+  const Tangent size = wanted[0].tangent() + wanted[1].tangent() - held;
   const auto between = [&](int a, int b) {
     const auto [normal, shear] = size * wanted[a].direction.data();
     return normal * wanted[b].direction[0] + shear * wanted[b].direction[1];

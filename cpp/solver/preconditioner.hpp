@@ -34,6 +34,7 @@ class Preconditioner {
 
   // Whether the last call to follow anything changed a spring.
   bool changed() const { return !changes_.empty(); }
+  const LinearResponse& response() const { return current_; }
   const Tangent& stiffness(int spring) const { return current_.stiffness()[spring]; }
   // By how much the preconditioner's spring is stiffer than the tangent, beyond its floor.
   Tangent excess(int spring, const Tangent& tangent) const;

@@ -5,7 +5,7 @@
 
 #include <Eigen/Core>
 
-#include "linalg/matrix.hpp"
+#include "linalg/panels.hpp"
 
 namespace delamx {
 namespace {
@@ -82,16 +82,39 @@ TEST(Kernels, Substitute) {
   });
 }
 
-TEST(Kernels, Multiply) {
+// The first columns of a symmetric matrix, as the part on the diagonal and the part below it.
+TEST(Panels, MultiplyCombineAndUpdate) {
   for_each_case([](const Case& c) {
-    const Matrix a = padded(c.product), l = padded(c.factor);
+    const int columns = c.columns / 2 * 2, room = Panels::padded(c.rows);
+    if (columns == 0) return;
+    for (const auto& [first, rows] :
+         {std::pair{0, columns}, std::pair{columns, c.rows - columns}}) {
+      Panels panels(padded(c.product), first, rows, columns, c.build);
+      const MatrixXd dense = c.product.block(first, 0, rows, columns);
+      VectorXd x = VectorXd::Zero(room), y = VectorXd::Ones(room);
+      x.head(columns).setRandom();
+      panels.add_product(x.data(), y.data());
+      EXPECT_LT((y.head(rows) - dense * x.head(columns) - VectorXd::Ones(rows)).norm(), 1e-10);
+      panels.combine_columns(columns - 2, {2, 3}, y.data());
+      EXPECT_LT((y.head(rows) - dense.rightCols(2) * Eigen::Vector2d(2, 3)).norm(), 1e-10);
+      if (first > 0) {
+        VectorXd z = VectorXd::Zero(room);
+        z.head(rows).setRandom(), y.setZero();
+        panels.add_transposed_product(z.data(), y.data());
+        EXPECT_LT((y.head(columns) - dense.transpose() * z.head(rows)).norm(), 1e-10);
+      }
+      panels.subtract(padded(c.factor), first, 0, c.columns, c.negatives);
+      y.setZero();
+      panels.add_product(x.data(), y.data());
+      EXPECT_LT(y.head(rows).norm(), 1e-10);
+    }
+  });
+}
+
+TEST(Kernels, AddAndMultiplyVectors) {
+  for_each_case([](const Case& c) {
     const VectorXd x = VectorXd::Random(c.rows), start = VectorXd::Random(c.rows);
     VectorXd y = start;
-    c.build.add_symmetric_product(a.at(0, 0), a.stride(), c.rows, c.columns, x.data(), y.data());
-    EXPECT_LT((y - start - c.product.leftCols(c.columns) * x.head(c.columns)).norm(), 1e-10);
-    y = start;
-    c.build.add_transposed_product(l.at(0, 0), l.stride(), c.rows, c.columns, x.data(), y.data());
-    EXPECT_LT(((y - start).head(c.columns) - c.factor.transpose() * x).norm(), 1e-10);
     EXPECT_NEAR(c.build.dot(c.rows, x.data(), start.data()), x.dot(start), 1e-12);
     c.build.add_scaled(c.rows, x.data(), 3, start.data(), y.data());
     EXPECT_LT((y - x - 3 * start).norm(), 1e-12);
