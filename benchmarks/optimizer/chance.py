@@ -7,7 +7,6 @@ Each finished run is appended to a file, so the same command resumes.
 """
 
 import argparse
-import json
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -16,7 +15,8 @@ import numpy as np
 from chance_problems import DEVELOPMENT, HELD_OUT, ChanceProblem
 from contenders import SOBOL_POINTS
 from families import SIGMA
-from regret import EVALUATIONS_PER_VARIABLE, read
+from records import Records
+from regret import EVALUATIONS_PER_VARIABLE
 from scipy.special import ndtri
 from threadpoolctl import threadpool_limits
 
@@ -91,15 +91,13 @@ def main() -> None:
     parser.add_argument("--development", action="store_true", help="not the held-out problems")
     options = parser.parse_args()
 
-    names, results = DEVELOPMENT if options.development else HELD_OUT, read(options.results)
-    options.results.parent.mkdir(parents=True, exist_ok=True)
-    with threadpool_limits(1), options.results.open("a") as file:
+    names, results = DEVELOPMENT if options.development else HELD_OUT, Records(options.results)
+    with threadpool_limits(1):
         for seed, d, name in product(range(options.seeds), options.dimensions, names):
             for contender in options.contenders:
                 if (case := (name, d, contender, seed)) not in results:
                     problem = ChanceProblem(name, d, seed)
-                    results[case] = problem.errors(CONTENDERS[contender](problem, seed))
-                    print("\n" + json.dumps([*case, results[case]]), end="", file=file, flush=True)
+                    results.add(case, problem.errors(CONTENDERS[contender](problem, seed)))
     print("| Problem | d | " + " | ".join(CONTENDERS) + " |\n" + "|---" * 5 + "|")
     for name, d in product(names, options.dimensions):
         columns = [

@@ -6,10 +6,14 @@ repeats and generations are the best of a few tried on other seeds than the benc
 """
 
 import warnings
+from contextlib import redirect_stdout
 from functools import partial
 
 import numpy as np
 from families import Problem
+from scipy.optimize import OptimizeResult, minimize
+from scipy.special import ndtri
+from scipy.stats import qmc
 
 from delamx.optimizer import Optimizer
 
@@ -35,7 +39,7 @@ class Evaluator:
         return float(self(design + scatter).mean())
 
 
-def ours(evaluate: Evaluator, seed: int, method: str) -> np.ndarray:
+def search(evaluate: Evaluator, seed: int, method: str) -> OptimizeResult:
     problem = evaluate.problem
     optimizer = Optimizer(
         problem.bounds,
@@ -49,7 +53,11 @@ def ours(evaluate: Evaluator, seed: int, method: str) -> np.ndarray:
     while not optimizer.done:
         designs = optimizer.ask()
         optimizer.tell(designs, evaluate(designs))
-    return optimizer.result().x
+    return optimizer.result()
+
+
+def ours(evaluate: Evaluator, seed: int, method: str) -> np.ndarray:
+    return search(evaluate, seed, method).x
 
 
 def cma_es(evaluate: Evaluator, seed: int, repeats: int = 3) -> np.ndarray:
@@ -66,6 +74,73 @@ def cma_es(evaluate: Evaluator, seed: int, repeats: int = 3) -> np.ndarray:
         designs = strategy.ask()
         strategy.tell(designs, [evaluate.perturbed(design, repeats) for design in designs])
     return np.array(strategy.result.xfavorite)
+
+
+def restarted_cma_es(evaluate: Evaluator, seed: int, repeats: int = 1) -> np.ndarray:
+    """Restarts with a doubled population (IPOP), while a run can have 20 evaluations a variable.
+
+    Noise keeps the usual stopping rules from firing, so a run also ends when its steps are below a
+    third of the scatter. Fresh samples choose among the runs' answers.
+    """
+    import cma
+
+    low, high = evaluate.problem.bounds.T
+    rng, d = np.random.default_rng(seed), len(low)
+    share = np.mean(evaluate.problem.sigma / (high - low))
+    population, reserve, answers = 4 + int(3 * np.log(d)), evaluate.left // 20, []
+    while not answers or evaluate.left - reserve >= 20 * d * repeats:
+        options = {"popsize": population, "seed": rng.integers(1, 2**31), "bounds": [0, 1]}
+        start = rng.uniform(0.2, 0.8, d) if answers else np.full(d, 0.5)
+        strategy = cma.CMAEvolutionStrategy(start, 0.25, options | {"verbose": -9})
+        while evaluate.left - reserve >= population * repeats and strategy.stds.max() > share / 3:
+            units = strategy.ask()
+            designs = low + (high - low) * np.array(units)
+            strategy.tell(units, [evaluate.perturbed(design, repeats) for design in designs])
+        answers.append(low + (high - low) * strategy.result.xfavorite)
+        population *= 2
+    each = evaluate.left // len(answers)
+    return min(answers, key=lambda design: evaluate.perturbed(design, each))
+
+
+def gaussian_process(evaluate: Evaluator, seed: int) -> np.ndarray:
+    """Upper confidence bounds, one design at a time, on the function without scatter.
+
+    The answer is the best of the model's mean under the scatter. The kernel has a length for each
+    variable, and noise; to save time they are learnt anew only when the samples have grown by half.
+    """
+    from bayes_opt import BayesianOptimization
+    from bayes_opt.acquisition import UpperConfidenceBound
+    from sklearn.gaussian_process import GaussianProcessRegressor, kernels
+
+    low, high = evaluate.problem.bounds.T
+    d, rng = len(low), np.random.default_rng(seed)
+    acquisition = UpperConfidenceBound(kappa=2.0)
+    unit_box = {f"x{index:03}": (0, 1) for index in range(d)}
+    space = BayesianOptimization(None, unit_box, allow_duplicate_points=True, verbose=0).space
+    kernel = kernels.ConstantKernel() * kernels.Matern(np.full(d, 0.5), (0.01, 100), nu=2.5)
+    kernel += kernels.WhiteKernel(1e-3, (1e-8, 1))
+    first, learnt_at = qmc.LatinHypercube(d, rng=rng).random(3 * d), 0
+    with warnings.catch_warnings(action="ignore"), redirect_stdout(None):
+        for count in range(evaluate.left):
+            if count < len(first):
+                unit = first[count]
+            else:
+                learn = count >= 1.5 * learnt_at
+                optimizer = "fmin_l_bfgs_b" if learn else None
+                model = GaussianProcessRegressor(kernel, optimizer=optimizer, normalize_y=True)
+                kernel = model.fit(space.params, space.target).kernel_
+                learnt_at = count if learn else learnt_at
+                options = {"fit_gp": False, "random_state": int(rng.integers(2**31))}
+                unit = acquisition.suggest(model, space, 1000, 1, **options)
+            space.register(unit, -evaluate(low + (high - low) * unit[None])[0])
+        model = GaussianProcessRegressor(kernel, normalize_y=True).fit(space.params, space.target)
+    half = ndtri(qmc.Sobol(d, rng=0).random(32)) * evaluate.problem.sigma / (high - low)
+
+    def robust(unit):
+        return -model.predict(unit + np.vstack([half, -half])).mean()
+
+    start = min(space.params, key=robust)
+    return low + (high - low) * minimize(robust, start, bounds=[(0, 1)] * d).x
 
 
 def tpe(evaluate: Evaluator, seed: int, trials: int = 151) -> np.ndarray:

@@ -8,16 +8,15 @@ stopping early leaves every cell of the table with about as many.
 """
 
 import argparse
-import json
 import time
 from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from contenders import CONTENDERS, Evaluator
 from families import FAMILIES
+from records import Records
 from threadpoolctl import threadpool_limits
 
 DIMENSIONS = (2, 6, 12, 24)
@@ -45,13 +44,6 @@ def regret(family: str, d: int, contender: str, seed: int) -> float:
     problem = FAMILIES[family](d, np.random.default_rng(seed))
     evaluate = Evaluator(problem, EVALUATIONS_PER_VARIABLE * d, seed)
     return problem.regret(CONTENDERS[contender](evaluate, seed))
-
-
-def read(path: Path) -> dict[Case, Any]:
-    text = path.read_text() if path.exists() else ""
-    # A line without its end was cut off by a kill.
-    rows = [json.loads(line) for line in text.splitlines() if line.endswith("]")]
-    return {tuple(row[:4]): row[4] for row in rows}
 
 
 def table(results: dict[Case, float]) -> str:
@@ -97,13 +89,11 @@ def main() -> None:
     options = parser.parse_args()
 
     deadline = time.monotonic() + 60 * options.minutes
-    results = read(options.results)
-    options.results.parent.mkdir(parents=True, exist_ok=True)
-    with threadpool_limits(1), options.results.open("a") as file:
+    results = Records(options.results)
+    with threadpool_limits(1):
         for case in cases(options):
             if case not in results and time.monotonic() < deadline:
-                results[case] = regret(*case)
-                print("\n" + json.dumps([*case, results[case]]), end="", file=file, flush=True)
+                results.add(case, regret(*case))
     print(table(results))
     print(f"\n{sum(case not in results for case in cases(options))} runs are left.")
 

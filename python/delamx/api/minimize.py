@@ -55,6 +55,7 @@ def minimize(
     objective: str | None = None,
     requirements: object = (),
     assess_samples: int = 0,
+    batch_size: int | None = None,
 ) -> OptimizeResult:
     """Minimises the expected value, or another risk measure, of f(x + sigma z), with z normal.
 
@@ -78,9 +79,9 @@ def minimize(
 
     Returns:
         `x`, its estimated robust value `fun`, `nfev`, `nit`, `sigma`, `success`, `message`,
-        `warnings`, and the check's `assessment`, if any. With requirements, `probabilities` has
-        the search's estimate for each. If one is not met, or nearly every call failed, `success`
-        is False and `message` says why.
+        `settled`, `runners_up`, `warnings`, and the check's `assessment`, if any. With
+        requirements, `probabilities` has the search's estimate for each. If one is not met, or
+        nearly every call failed, `success` is False and `message` says why.
     """
     if not callable(f):
         raise StudyError(f"f must be a function of one array, not {f!r}")
@@ -105,6 +106,7 @@ def minimize(
             uncertain=uncertain,
             max_evaluations=max_evaluations,
             requirements=required,
+            batch_size=batch_size,
             **settings,
         )
 

@@ -78,5 +78,5 @@ def result_of(run: RunRecord) -> lazy.OptimizeResult:
     """The answer of a finished search, with the verdict of its check."""
     result = as_result(run._facts["answer"])
     result.update(success=run.success, message=run.message)
-    result.update(assessment=run.assessment, warnings=run.warnings)
+    result.update(assessment=run.assessment, warnings=run.warnings, runners_up=run.runners_up)
     return result

@@ -131,6 +131,7 @@ class Study:
         risk_weight: float | None = None,
         risk_level: float | None = None,
         max_evaluations: int | None = None,
+        batch_size: int | None = None,
         max_time: float | None = None,
         assess_samples: int | None = None,
         callback: lazy.Callback | None = None,
@@ -165,6 +166,7 @@ class Study:
             risk_weight=risk_weight,
             risk_level=risk_level,
             max_evaluations=max_evaluations,
+            batch_size=batch_size,
             max_time=max_time,
             assess_samples=assess_samples,
         )
@@ -316,5 +318,7 @@ class Study:
         """Leaves out the variables that are never moved, so that `x` is a design."""
         moved = [variable.value is None for variable in self._definition.variables]
         result.update(x=result.x[moved], sigma=result.sigma[moved])
+        for other in result.get("runners_up", ()):
+            other.x = other.x[moved]
         result.design = dict(zip(self.names, result.x.tolist(), strict=True))
         return result

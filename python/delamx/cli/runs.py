@@ -26,6 +26,9 @@ def optimize(
     max_evaluations: Annotated[
         int | None, Option(metavar="N", help="The search's budget of simulations.")
     ] = None,
+    batch_size: Annotated[
+        int | None, Option(metavar="N", help="Simulations in an iteration, which run side by side.")
+    ] = None,
     max_time: Annotated[
         float | None, Option(metavar="SECONDS", help="The search's budget of wall time.")
     ] = None,
@@ -50,6 +53,7 @@ def optimize(
             method=method,
             start=start,
             max_evaluations=max_evaluations,
+            batch_size=batch_size,
             max_time=max_time,
             progress=not quiet,
         )

@@ -3,36 +3,39 @@
 import copy
 import math
 import secrets
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
-from scipy.special import ndtri
 from threadpoolctl import ThreadpoolController
 
 from delamx.errors import StudyError
 from delamx.optimizer import checks
+from delamx.optimizer.archive import Archive, settle
+from delamx.optimizer.basins.field import Field
+from delamx.optimizer.basins.race import Race
+from delamx.optimizer.budget import Budget
 from delamx.optimizer.checks import Floats
 from delamx.optimizer.constraints import Constraints, warn_if_kept_feasible
-from delamx.optimizer.failures import cap_extremes, penalize
-from delamx.optimizer.method import Method, Position, Problem, Samples
+from delamx.optimizer.method import Position, Problem
 from delamx.optimizer.move_limits import BETA
 from delamx.optimizer.paper import PaperMethod
 from delamx.optimizer.requirements import Results, read_excesses, read_requirements
 from delamx.optimizer.risk import Risk
 from delamx.optimizer.sampling import latin_hypercube
-from delamx.optimizer.space import Space, quantize
-from delamx.optimizer.trend.search import TrendMethod
+from delamx.optimizer.space import Space
+from delamx.optimizer.verdict import Verdict
 
-METHODS: dict[str, Callable[[Problem], Method]] = {"trend": TrendMethod, "paper": PaperMethod}
-SAMPLES_PER_VARIABLE = 3  # the paper's alpha, and its n_0 / d
+METHODS = ("trend", "paper")
 MAX_SOBOL_POINTS = 2**22
-STILL_MOVING = 3.0  # a last step, in target sigmas, that is worth a warning
-NEAR_ENOUGH = 0.05  # sigmas short of a requirement, which is within the error of its estimate
+SERVED_VARIABLES = 200
+# The default method sees the latest samples: so many coordinates, or so many for each variable.
+_SEEN_NUMBERS, _SEEN_PER_VARIABLE = 3_000_000, 20
 
 _thread_pools = cache(ThreadpoolController)
 
@@ -64,7 +67,7 @@ class Optimizer:
         sigma_max: The widest scatter used to explore; ten times `sigma` unless given.
         periodic: One boolean a variable; its bounds are then one period.
         method: "trend", or "paper" for the published algorithm.
-        iterations: The batches that follow the first, each of three samples a variable.
+        iterations: The batches that follow the first.
         seed: The same seed and values give the same history, bit for bit.
         x0: The starting design; otherwise the best of the first batch.
         risk: "mean", "mean-std" (plus `risk_weight` standard deviations) or "cvar" (the mean of
@@ -76,6 +79,8 @@ class Optimizer:
         sobol_points: For the search gradients; rounded up to a power of two.
         requirements: Limits on other results of a sample, which `tell` is then given too, such as
             {"result": "stress", "at_most": 1, "probability": 0.95}; or with "at_least".
+        batch_size: The designs in each batch. Unless given, three for each variable that scatters;
+            "trend" takes fewer if `max_evaluations` would otherwise not last for 30 batches.
     """
 
     def __init__(
@@ -97,42 +102,44 @@ class Optimizer:
         max_evaluations: int | None = None,
         sobol_points: int = 65536,
         requirements: object = (),
+        batch_size: int | None = None,
     ) -> None:
         self._space = Space(bounds, sigma, sigma_max, periodic, uncertain, x0)
         warn_if_kept_feasible(bounds)
         self._box = self._space.box
         if not self._box.movable.any():
             raise StudyError("there is nothing to optimise: every variable has equal bounds")
+        if self._box.dimension > SERVED_VARIABLES:
+            warnings.warn(
+                f"{self._box.dimension} variables scatter, but the search is made for at most "
+                f"{SERVED_VARIABLES}. It will be slow and its answer poor; fix some of them.",
+                stacklevel=2,
+            )
         if not isinstance(method, str) or method not in METHODS:
             raise StudyError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
-        self._batch_size = SAMPLES_PER_VARIABLE * self._box.dimension
-        self._iterations = checks.integer("iterations", iterations, 1)
-        self._max_evaluations = None
-        if max_evaluations is not None:
-            least = self._batch_size + 1
-            self._max_evaluations = checks.integer("max_evaluations", max_evaluations, least)
+        self._budget = Budget(
+            self._box.dimension, iterations, max_evaluations, batch_size, adapt=method == "trend"
+        )
         self._seed = secrets.randbits(63) if seed is None else checks.integer("seed", seed, 0)
         self._start = None if x0 is None else self._space.read_design("x0", x0)
         points = checks.integer("sobol_points", sobol_points, 16, MAX_SOBOL_POINTS)
         self._constraints = Constraints(constraints, self._space)
         self.requirements = read_requirements(requirements)
-        self._method = METHODS[method](
-            Problem(
-                box=self._box,
-                risk=Risk(risk, risk_weight, risk_level),
-                constraints=self._constraints,
-                sobol_points=1 << (points - 1).bit_length(),
-                start_given=x0 is not None,
-                requirements=self.requirements,
-            )
+        self._problem = Problem(
+            box=self._box,
+            risk=Risk(risk, risk_weight, risk_level),
+            constraints=self._constraints,
+            sobol_points=1 << (points - 1).bit_length(),
+            start_given=x0 is not None,
+            requirements=self.requirements,
         )
+        self._race = Race(self._problem) if method == "trend" else None
         self._points = np.empty((0, self._box.dimension))
         self._values = np.empty(0)
         self._excesses = np.empty((0, len(self.requirements)))
         self._position: Position | None = None  # until a sample has succeeded
         self._fun = math.nan
         self._iteration = 0
-        self._deadline: int | None = None
         self.history: list[Iterate] = []
 
     @property
@@ -141,21 +148,29 @@ class Optimizer:
         return self._iteration
 
     @property
+    def batch_size(self) -> int:
+        """The designs in a batch. `max_evaluations` can cut the last one short."""
+        return self._budget.batch_size
+
+    @property
     def done(self) -> bool:
         """Whether the budget is spent. Asking on all the same refines the answer."""
-        return self._iteration >= self._last_iteration()
+        return self._budget.left(self._iteration, len(self._values)) == 0
 
     def ask(self) -> Floats:
         """The next designs, one a row. They stay the same until `tell` is called."""
         rng = np.random.default_rng(
             np.random.SeedSequence(self._seed, spawn_key=(len(self._values),))
         )
+        count, clock = self._next_count(), self._budget.clock(self._iteration, len(self._values))
         if self._position is None:
-            points = latin_hypercube(self._box, self._next_count(), rng)
+            points = latin_hypercube(self._box, count, rng)
             if self._start is not None and len(self._values) == 0:
                 points[0] = self._start
+        elif self._race:
+            points = self._race.sample(self._position, count, clock, rng)
         else:
-            points = self._method.sample(self._position, self._next_count(), self._progress(), rng)
+            points = PaperMethod(self._problem).sample(self._position, count, clock.progress, rng)
         return self._space.unscale_samples(points)
 
     def tell(self, designs: ArrayLike, values: ArrayLike, results: Results | None = None) -> None:
@@ -176,12 +191,14 @@ class Optimizer:
         position, fun = self._position, self._fun
         # Sums split among threads round differently, so the history would depend on their number.
         with _thread_pools().limit(limits=1, user_api="blas"):
-            order = np.argsort(points[:, 0], kind="stable")
+            first = self._first_seen(len(told))
+            first *= bool(np.isfinite(told[first:]).any())
+            order = first + np.argsort(points[first:, 0], kind="stable")
             ordered = points[order], told[order], excesses[order]
             if position is None and np.isfinite(told).any():
                 position = self._first_position(*ordered)
             if position is not None and is_iteration:
-                position, fun = self._advance(position, *ordered)
+                position, fun = self._advance(position, Archive(self._problem, *ordered), len(told))
         # Nothing has changed so far, so an interrupted call can be repeated.
         self._points, self._values, self._excesses = points, told, excesses
         self._position, self._fun = position, fun
@@ -192,17 +209,25 @@ class Optimizer:
     def result(self) -> OptimizeResult:
         """The answer so far. `fun` estimates its robust value at the target sigma.
 
+        `settled` is False if there are signs that more evaluations would change it; `message` names
+        them. `runners_up` are good designs in other basins, each with `x` and a rougher `fun`.
         `probabilities` estimates how often each requirement holds, and `feasible` says whether
         all are met. If they are not, `x` is the closest design found.
         """
-        success, message = self._verdict()
+        failed, size = ~np.isfinite(self._values), self.batch_size
+        verdict = Verdict(
+            self._position, self.requirements, failed, self._iteration, size, self.done
+        )
+        success, message = verdict.conclude()
         return OptimizeResult(
             **vars(self._current()),
             nit=self._iteration,
             success=success,
             message=message,
-            probabilities=self._probabilities(),
-            feasible=not self._unmet(),
+            settled=self.done and not verdict.unsettled,
+            runners_up=self._runners_up(),
+            probabilities=verdict.probabilities,
+            feasible=not verdict.unmet,
         )
 
     def finish_within(self, n_iterations: int) -> None:
@@ -210,7 +235,7 @@ class Optimizer:
 
         A later call replaces an earlier one; none goes beyond the original budget.
         """
-        self._deadline = self._iteration + checks.integer("n_iterations", n_iterations, 0)
+        self._budget.deadline = self._iteration + checks.integer("n_iterations", n_iterations, 0)
 
     def state(self) -> dict[str, Any]:
         """What `restore` needs besides the told samples and the history, in JSON types."""
@@ -243,7 +268,8 @@ class Optimizer:
         stored = copy.deepcopy(state["position"])
         self._position = Position.from_json(stored) if stored else None
         self._points, self._values = points, told
-        self._seed, self._iteration, self._deadline = state["seed"], state["iteration"], None
+        self._seed, self._iteration = state["seed"], state["iteration"]
+        self._budget.deadline = None
         self._fun = math.nan if state["fun"] is None else state["fun"]
         self.history = list(history)
 
@@ -256,45 +282,21 @@ class Optimizer:
             ranked = self._box.confine(points[good][np.lexsort((values[good], broken))])
             start = next(filter(self._constraints.hold, ranked), ranked[0])
         sigma = self._box.sigma_max
-        return Position(self._settle(start), BETA * sigma, sigma)
+        return Position(settle(self._problem, start), BETA * sigma, sigma)
 
-    def _advance(
-        self, position: Position, points: Floats, values: Floats, excesses: Floats
-    ) -> tuple[Position, float]:
-        offsets = self._box.offsets(points, position.center)
-        values = penalize(offsets, cap_extremes(values), position.sigma)
-        # The methods see values between zero and one, whatever the objective's units.
-        least, spread = float(values.min()), float(np.ptp(values))
-        samples = Samples(offsets, (values - least) / (spread or 1.0), excesses)
-        moved, value = self._method.advance(position, samples, self._progress(ahead=1))
-        return replace(moved, center=self._settle(moved.center)), least + spread * value
-
-    def _settle(self, center: Floats) -> Floats:
-        """Rounds a design, keeping it feasible, and on its upper bound if it was there."""
-        rounded = np.where(
-            abs(center - self._box.length) < 1e-9, self._box.length, quantize(center)
-        )
-        return self._constraints.project(self._box.confine(rounded))
-
-    def _last_iteration(self) -> int:
-        limits = [self._iterations, self._deadline]
-        if self._max_evaluations is not None:
-            left = self._max_evaluations - max(len(self._values), self._batch_size)
-            limits.append(self._iteration + math.ceil(left / self._batch_size))
-        return min(limit for limit in limits if limit is not None)
-
-    def _progress(self, ahead: int = 0) -> float:
-        last = self._last_iteration()
-        return (self._iteration + ahead) / last if self._iteration + ahead < last else 1.0
+    def _advance(self, position: Position, archive: Archive, told: int) -> tuple[Position, float]:
+        clock = self._budget.clock(self._iteration + 1, told)
+        if self._race:
+            return self._race.advance(position, archive, clock)
+        return archive.advance(PaperMethod(self._problem), position, clock.progress)
 
     def _next_count(self) -> int:
-        left = (self._max_evaluations or 0) - len(self._values)
-        return left if 0 < left < self._batch_size else self._batch_size
+        return self._budget.next_count(len(self._values))
 
     def _current(self) -> Iterate:
         if self._position is None:
             center, sigma = self._box.length / 2, self._box.sigma_max
-            center = self._settle(center if self._start is None else self._start)
+            center = settle(self._problem, center if self._start is None else self._start)
         else:
             center, sigma = self._position.center, self._position.sigma
         return Iterate(
@@ -304,46 +306,19 @@ class Optimizer:
             nfev=len(self._values),
         )
 
-    def _verdict(self) -> tuple[bool, str]:
-        failed = ~np.isfinite(self._values)
-        if failed.size and failed.all():
-            return False, f"All {failed.size} evaluations failed."
-        if self._position is None or self._iteration == 0:
-            return False, "No iteration has finished."
-        success = self.done
-        notes = [
-            f"{'Finished' if success else 'Stopped early'} after {self._iteration} iterations."
-        ]
-        if (widest := self._position.sigma.max()) > 1:
-            notes.append(
-                f"Sigma has not reached its target (it is up to {widest:.3g} times as large), "
-                "so the answer is rough; add iterations."
-            )
-        step = self._position.step
-        if step is not None and (abs(step) * self._position.limits).max() > STILL_MOVING:
-            notes.append("The design was still moving fast, so more iterations may improve it.")
-        if failed.any():
-            notes.append(f"{failed.sum()} of {failed.size} evaluations failed.")
-        if failed[-max(3 * self._batch_size, 30) :].mean() > 0.5:
-            success = False
-            notes.append("Most of the last samples failed, so the design cannot be trusted.")
-        if unmet := self._unmet():
-            lead = "No design was found that meets the requirements; this is the closest."
-            notes += [
-                lead if self.done else "The design does not meet the requirements yet.",
-                *unmet,
-            ]
-        return success and not unmet, " ".join(notes)
+    def _first_seen(self, count: int) -> int:
+        """The first of `count` samples that is used, which bounds time and memory."""
+        dimension, size = self._box.dimension, self.batch_size
+        most = max(_SEEN_NUMBERS // dimension, _SEEN_PER_VARIABLE * dimension, size)
+        return max(count - most, 0) // size * size if self._race else 0
 
-    def _probabilities(self) -> list[float]:
-        known = self._position.probabilities if self._position else []
-        return known or [math.nan] * len(self.requirements)
-
-    def _unmet(self) -> list[str]:
-        """A sentence on each requirement that the design misses."""
+    def _runners_up(self) -> list[OptimizeResult]:
+        found = Field.of(self._position).runners_up if self._position else []
         return [
-            f"It has {requirement} with a probability of about {found:.3g}, "
-            f"not {requirement.probability:g}."
-            for requirement, found in zip(self.requirements, self._probabilities(), strict=True)
-            if not ndtri(found) >= ndtri(requirement.probability) - NEAR_ENOUGH
+            OptimizeResult(
+                x=self._space.unscale(each.position.center),
+                fun=each.fun,
+                probabilities=each.position.probabilities,
+            )
+            for each in found
         ]

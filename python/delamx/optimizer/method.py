@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from delamx.optimizer.checks import Flags, Floats
 from delamx.optimizer.constraints import Constraints
@@ -68,6 +69,9 @@ class Samples:
         """Whether each sample keeps the limits of all requirements."""
         passed: Flags = np.all(self.excesses <= 0, axis=1)
         return passed
+
+    def rows(self, rows: NDArray[np.intp]) -> "Samples":
+        return Samples(self.offsets[rows], self.values[rows], self.excesses[rows])
 
 
 class Method(Protocol):

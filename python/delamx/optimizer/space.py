@@ -40,6 +40,11 @@ class Box:
         return self.length > 0
 
     @property
+    def reach(self) -> Floats:
+        """The longest move of each variable."""
+        return np.where(self.periodic, self.length / 2, self.length)
+
+    @property
     def periods(self) -> Floats:
         """Zero for the variables that do not wrap."""
         return np.where(self.periodic, self.length, 0.0)

@@ -50,6 +50,16 @@ def baseline_doubts(
         )
 
 
+def search_doubts(facts: Facts) -> Iterator[Doubt]:
+    answer = facts.get("answer") or {}
+    if answer.get("budget") and not answer.get("settled", True):
+        yield Doubt(
+            "unsettled",
+            f"The search had not settled after {answer['nfev']:,} evaluations, so a better design "
+            "may exist. Repeat the call with a larger budget; a stored run then goes on.",
+        )
+
+
 def requirement_doubts(facts: Facts, compliances: Sequence[Compliance]) -> Iterator[Doubt]:
     """An answer sits on a binding requirement, so one that is undecided is no doubt by itself."""
     if not (facts.get("answer") or {}).get("feasible", True):

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 import numpy as np
+from scipy.optimize import OptimizeResult
 
 from delamx.doubts import Doubt
 from delamx.errors import StudyError
@@ -161,6 +162,20 @@ class RunRecord(Evaluations):
             return None
 
     @property
+    def runners_up(self) -> list[OptimizeResult]:
+        """Good designs in other basins than the answer's, the best first.
+
+        Each has `design` like the run's, `x` with every variable, the search's rough estimate
+        `fun`, and its `probabilities` for the requirements.
+        """
+        found = []
+        for other in (self._facts.get("answer") or {}).get("runners_up", []):
+            values = dict(zip(self.names, other["x"], strict=True))
+            design = {name: values[name] for name in self.design or ()}
+            found.append(OptimizeResult(other, x=np.array(other["x"]), design=design))
+        return found
+
+    @property
     def success(self) -> bool:
         """Whether the run finished with an answer that can be used, and meets its requirements."""
         searched = (self._facts.get("answer") or {}).get("success", True)
@@ -183,6 +198,7 @@ class RunRecord(Evaluations):
         if not is_own_baseline(self._facts):
             parts[doubts.BASELINE] = self.plain
         found += doubts.count_doubts(parts)
+        found += doubts.search_doubts(self._facts)
         found += doubts.baseline_doubts(self.definition, self._facts, self.plain)
         if self._checked is not None and self._checked.doubt:
             found.append(Doubt("thin-tail", self._checked.doubt))

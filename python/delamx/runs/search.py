@@ -72,6 +72,11 @@ class Search:
             raise too_many_failures(self._recent, self._batches.names)
         result = self._optimizer.result()
         verdict = {"success": bool(result.success), "message": result.message}
+        verdict["settled"] = bool(result.settled)
+        verdict["runners_up"] = [
+            dict(other, x=other.x.tolist(), fun=self._sign * other.fun)
+            for other in result.runners_up
+        ]
         if self._required:
             verdict |= {"feasible": bool(result.feasible), "probabilities": result.probabilities}
         spent = budget if self._optimizer.done else None

@@ -31,7 +31,15 @@ _DEFAULT_OBJECTIVE = "work"  # A command's study has it too, unless it names ano
 # These may change when a run is resumed. The seed is compared apart, as it may be left out.
 _FREE_KEYS = {"title", "units", "command.time_limit"} | {
     f"optimizer.{key}"
-    for key in ("iterations", "max_evaluations", "max_time", "assess_samples", "time_limit", "seed")
+    for key in (
+        "iterations",
+        "max_evaluations",
+        "batch_size",
+        "max_time",
+        "assess_samples",
+        "time_limit",
+        "seed",
+    )
 }
 
 

@@ -35,6 +35,7 @@ def make_optimizer(definition: Definition, seed: int | None) -> Optimizer:
         constraints=constraints_of(definition),
         uncertain=[variable.value is not None for variable in variables],
         max_evaluations=settings.max_evaluations,
+        batch_size=settings.batch_size,
         sobol_points=settings.sobol_points,
         requirements=definition.requirements,
     )

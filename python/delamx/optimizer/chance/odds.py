@@ -21,6 +21,7 @@ _MAX_CROSSED_VARIABLES = 16
 _TYPICAL_EXCESSES = 20.0  # larger ones are compressed, so that they do not swamp the fit
 _SURE = 7.0  # log odds beyond these are compressed, so that one surprise does not either
 _LEAST_BLUR = 0.02  # as a share of the typical excess
+_BESIDE = 5  # values on each side of the limit, whose spread a jump exceeds
 _KNOTS = np.sinh(np.linspace(-4.0, 4.0, 81))
 
 
@@ -106,11 +107,13 @@ def _pairs(dimension: int) -> tuple[np.ndarray, ...]:
 
 
 def _in_typical_units(excesses: Floats, window: Floats) -> Floats:
-    """Zero also moves to the middle of the gap, so that a plateau at the limit clearly passes."""
+    """Zero also moves to the middle of a jump, so that a plateau at the limit clearly passes."""
     excesses = np.clip(excesses, -1e150, 1e150)
     passed = excesses <= 0
     if passed.any() and not passed.all():
-        excesses = excesses - (excesses[passed].max() + excesses[~passed].min()) / 2
+        below, above = np.sort(excesses[passed])[-_BESIDE:], np.sort(excesses[~passed])[:_BESIDE]
+        if above[0] - below[-1] > np.ptp(below) + np.ptp(above):
+            excesses = excesses - (below[-1] + above[0]) / 2
     typical = float(np.median(abs(excesses[window >= 0.5])))
     if typical == 0:
         return np.where(passed, -1.0, 1.0)

@@ -18,8 +18,8 @@ from delamx.optimizer.trend.terms import Cliffs, Quadratic, Trend
 
 _FIRST_PENALTY = 0.1
 _MAX_LEVERAGE = 0.8
-# The wide model takes the larger number, which is all the samples of the default budget.
-_WIDE_SAMPLES, _WIDE_SAMPLES_PER_VARIABLE = 4096, 320
+# The wide model takes all the samples of the default budget, within these limits.
+_WIDE_SAMPLES_PER_VARIABLE, _WIDE_SAMPLES = 320, (4096, 8192)
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ def _thinned(count: int, dimension: int) -> NDArray[np.intp]:
 
     The local correction is cheap and sees every sample, so the noise still averages out.
     """
-    most = min(count, max(_WIDE_SAMPLES, _WIDE_SAMPLES_PER_VARIABLE * dimension))
+    most = min(count, int(np.clip(_WIDE_SAMPLES_PER_VARIABLE * dimension, *_WIDE_SAMPLES)))
     return np.arange(most) * count // most
 
 

@@ -23,11 +23,10 @@ def safeguard(
     """The move limits and the sigmas for the next iteration."""
     if hurried:
         progress = float(np.interp(progress, *_HURRIED))
-    longest_move = np.where(box.periodic, box.length / 2, box.length)
     # Sampling wider than the box would only spend iterations on the same distribution.
-    widest = np.clip(longest_move / BETA, 1.0, box.sigma_max)
+    widest = np.clip(box.reach / BETA, 1.0, box.sigma_max)
     floor, ceiling = (
         widest ** np.interp(progress, falls, (1.0, 0.0)) for falls in (FLOOR_FALLS, CEILING_FALLS)
     )
-    limits = np.maximum(np.minimum(limits, longest_move), BETA * floor)
+    limits = np.maximum(np.minimum(limits, box.reach), BETA * floor)
     return limits, np.clip(limits / BETA, floor, ceiling)

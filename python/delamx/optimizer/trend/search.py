@@ -12,16 +12,15 @@ from delamx.optimizer.risk import Expansion
 from delamx.optimizer.sampling import latin_hypercube, stratified, truncated_normal
 from delamx.optimizer.space import quantize
 from delamx.optimizer.subproblem import Region, descend
-from delamx.optimizer.trend.jumps import jump, rescue
 from delamx.optimizer.trend.regression import Memory, fit_trend
+from delamx.optimizer.trend.rescue import rescue
 from delamx.optimizer.trend.schedule import safeguard
 from delamx.optimizer.trend.surrogate import Surrogate
 
 TRUST_REGION_STEPS = 3
 CAUTION = 1.0  # the price of a long move, in standard errors of the slope
-# Shares of the budget in which half of each batch covers the box, and the design may jump.
-SURVEY_UNTIL, JUMP_UNTIL = 0.12, 0.2
-RESCUE_UNTIL = 0.5  # both go on this long while the design is far from meeting a requirement
+# Until this progress, a design far from meeting a requirement may jump, and samples cover the box.
+RESCUE_UNTIL = 0.5
 _LINE_POSITIONS = 41
 
 
@@ -54,8 +53,7 @@ class TrendMethod:
         self, position: Position, count: int, progress: float, rng: np.random.Generator
     ) -> Floats:
         box = self.problem.box
-        surveying = progress < SURVEY_UNTIL and not self.problem.start_given
-        surveying |= self._lost(position.probabilities, progress)
+        surveying = self._lost(position.probabilities, progress)
         survey = latin_hypercube(box, count // 2 if surveying else 0, rng)
         uniform = stratified(box.dimension, count - len(survey), rng)
         return np.vstack([truncated_normal(box, position.center, position.sigma, uniform), survey])
@@ -76,8 +74,6 @@ class TrendMethod:
         limits = contraction_rate(step, position.step) * position.limits
         if self._lost(steering.probabilities(offset), progress):
             offset = rescue(self.problem, samples, region, sigma, offset)
-        elif progress < JUMP_UNTIL and not self.problem.start_given:
-            offset, value = jump(self.problem, samples, region, sigma) or (offset, value)
 
         limits, sigma = safeguard(limits, box, progress, hurried=bool(self.problem.requirements))
         memory = fit.memory.moved(offset).to_json()

@@ -103,6 +103,14 @@ class OptimizerSettings(Table):
     max_evaluations: Annotated[
         int | None, Key(Integer(1, 10**9), "Budget of simulations for the search.")
     ] = None
+    batch_size: Annotated[
+        int | None,
+        Key(
+            Integer(1, 10**5),
+            "Simulations in an iteration, which can run side by side.",
+            absent="3 for each variable; fewer if `max_evaluations` is small",
+        ),
+    ] = None
     max_time: Annotated[
         float | None, Key(Number(POSITIVE), "Budget of wall time for the search.", "seconds")
     ] = None

@@ -1,7 +1,4 @@
-"""Moves beyond the move limits, to a sample whose surroundings beat the design's.
-
-One lucky sample can draw the search there, but the next batch sends it back.
-"""
+"""A move beyond the move limits, for a design that is far from meeting its requirements."""
 
 import numpy as np
 
@@ -13,27 +10,6 @@ from delamx.optimizer.space import Box
 from delamx.optimizer.subproblem import Region
 
 _RIVALS = 4
-
-
-def jump(
-    problem: Problem, samples: Samples, region: Region, sigma: Floats
-) -> tuple[Floats, float] | None:
-    """The offset of a better place, if any, and its risk. Only samples that pass count."""
-    box, passed = problem.box, samples.passed
-    if not passed.any():
-        return None
-    sites, values = samples.offsets[passed], samples.values[passed]
-    offsets = np.where(box.movable, sites, 0.0)
-    beyond = (abs(offsets) > np.maximum(-region.least, region.greatest)).any(axis=1)
-    best = offsets[beyond][np.argsort(values[beyond], kind="stable")[:_RIVALS]]
-
-    def risk(offset: Floats) -> float:
-        return problem.risk.value(values[_surrounding(sites, offset, sigma, box)])
-
-    here = risk(np.zeros_like(sigma))
-    rivals = _allowed(best, region, box)
-    better = [(rival, value) for rival in rivals if (value := risk(rival)) < here]
-    return min(better, key=lambda pair: pair[1], default=None)
 
 
 def rescue(

@@ -1,0 +1,1 @@
+"""How the default method looks beyond the valley that its design is in."""

@@ -1,0 +1,107 @@
+"""While samples are few, a Gaussian process moves the design and chooses most of each batch."""
+
+import zlib
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from delamx.optimizer.basins.kriging import Kriging
+from delamx.optimizer.basins.merit import merits
+from delamx.optimizer.basins.proposals import propose
+from delamx.optimizer.checks import Floats
+from delamx.optimizer.method import Position, Problem, Samples
+from delamx.optimizer.move_limits import BETA, contraction_rate
+from delamx.optimizer.risk import Expansion, Risk
+from delamx.optimizer.sampling import latin_hypercube, sobol_normals, stratified, truncated_normal
+from delamx.optimizer.space import OVERHANG, quantize
+from delamx.optimizer.subproblem import Region, descend
+from delamx.optimizer.trend.schedule import safeguard
+
+MAX_SITES = 400  # the cost of a fit grows with their cube
+_FIRST_PER_VARIABLE = 3  # samples that are spread evenly before the model chooses any
+_PROPOSED, _PROPOSALS_END = 0.7, (0.5, 0.8)  # the share of a batch, and the progress of its fall
+_RIVALS, _STEPS, _RISK_POINTS = 60, 6, 128
+_LOCAL_REACH = 1.5  # move limits
+
+
+@dataclass(frozen=True)
+class GuidedMethod:
+    """It looks over the whole box; or, if the problem has a start, within its move limits."""
+
+    problem: Problem
+    batch_size: int
+
+    def sample(
+        self, position: Position, count: int, progress: float, rng: np.random.Generator
+    ) -> Floats:
+        box = self.problem.box
+        if "proposals" not in position.memory and not self.problem.start_given:
+            return latin_hypercube(box, count, rng)
+        proposals = np.reshape(position.memory.get("proposals", []), (-1, box.dimension))[:count]
+        uniform = stratified(box.dimension, count - len(proposals), rng)
+        scattered = truncated_normal(box, position.center, position.sigma, uniform)
+        return np.vstack([scattered, proposals])
+
+    def advance(
+        self, position: Position, samples: Samples, progress: float
+    ) -> tuple[Position, float]:
+        box, local, count = self.problem.box, self.problem.start_given, len(samples.values)
+        # Seeded by the state, so that a resumed search draws the same.
+        rng = np.random.default_rng([count, zlib.crc32(quantize(position.center).tobytes())])
+        offsets, values = thinned(samples.offsets, merits(samples), rng)
+        fits = position.memory.get("fits", 0)
+        learn = fits < 3 or fits % 3 == 0
+        model = Kriging(offsets, values, box, position.memory.get("kriging"), learn=learn)
+
+        reach = np.minimum(box.reach, _LOCAL_REACH * position.limits) if local else box.reach
+        region = Region.around(position.center, reach, box, self.problem.constraints)
+        rivals = offsets[np.argsort(values, kind="stable")]
+        within = ((abs(rivals) <= reach + OVERHANG) | ~box.movable).all(axis=1)
+        rivals = np.vstack([np.zeros_like(reach), rivals[within][:_RIVALS]])
+        rivals = np.clip(rivals, region.least, region.greatest)
+        offset, boldest = self._step(model, region, rivals)
+
+        step = quantize(np.clip(offset / position.limits, -1, 1))
+        limits = contraction_rate(step, position.step) * position.limits
+        limits, sigma = safeguard(limits if local else np.full_like(limits, BETA), box, progress)
+        memory = {"kriging": model.parameters, "fits": fits + 1}
+        if local or count >= _FIRST_PER_VARIABLE * box.dimension + 2:
+            share = np.interp(progress, _PROPOSALS_END, (_PROPOSED, 0.0))
+            wanted = int(share * self.batch_size + rng.random())
+            chosen = propose(model, box, region, np.vstack([boldest, rivals]), wanted, rng)
+            memory["proposals"] = quantize(box.confine(position.center + chosen, OVERHANG)).tolist()
+        moved = Position(position.center + offset, limits, sigma, step, memory)
+        return moved, expand_risk(model, self.problem.risk, offset).value
+
+    def _step(self, model: Kriging, region: Region, rivals: Floats) -> tuple[Floats, Floats]:
+        """The next design, which keeps to where the model is sure; and the model's own best."""
+        means, errors, _ = model.predict(rivals)
+        ranked = rivals[np.argsort(means + errors, kind="stable")]
+        start = next(filter(region.allows, ranked), rivals[0])
+        if self.problem.risk.measure != "mean":
+            risk = partial(expand_risk, model, self.problem.risk)
+            start = min(rivals[0], start, key=lambda offset: risk(offset).value)
+            found = descend(risk, region, start, model.reach / 2, _STEPS // 2)[0]
+            return found, found
+        found = descend(model.expand, region, start, model.reach, _STEPS)[0]
+        line = start + np.linspace(1, 0, 5)[:, None] * (found - start)
+        means, errors, _ = model.predict(line)
+        ranked = line[np.argsort(means + errors / 2, kind="stable")]
+        return next(filter(region.allows, ranked), start), found
+
+
+def expand_risk(model: Kriging, risk: Risk, offset: Floats) -> Expansion:
+    """In the values' own units, and with the model's noise as one more variable of the scatter."""
+    normals = sobol_normals(len(offset) + 1, _RISK_POINTS)
+    outcomes = model.outcomes(offset + normals[:, :-1], normals[:, -1])
+    return risk.expand(outcomes, normals[:, :-1], np.ones_like(offset))
+
+
+def thinned(offsets: Floats, values: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """The samples nearest to the design, and as many of the others."""
+    if len(values) <= MAX_SITES:
+        return offsets, values
+    order, half = np.argsort((offsets**2).sum(axis=1), kind="stable"), MAX_SITES // 2
+    rows = np.append(order[:half], rng.choice(order[half:], half, replace=False))
+    return offsets[rows], values[rows]

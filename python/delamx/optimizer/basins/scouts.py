@@ -1,0 +1,118 @@
+"""Short searches from promising places outside the known basins. All share every sample."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from delamx.optimizer.archive import Archive, settle
+from delamx.optimizer.basins.entrants import Entrant, Scout
+from delamx.optimizer.basins.guide import GuidedMethod
+from delamx.optimizer.basins.merit import merits
+from delamx.optimizer.checks import Floats
+from delamx.optimizer.method import Position, Problem
+from delamx.optimizer.move_limits import BETA
+from delamx.optimizer.sampling import latin_hypercube
+from delamx.optimizer.trend.schedule import FLOOR_FALLS
+from delamx.optimizer.trend.search import TrendMethod
+
+LIFE = 7  # iterations, unless it is catching up
+_MOST_AT_ONCE, _SAMPLES_PER_VARIABLE = 8, 1.2  # scouts, and the samples of each in a batch
+_CATCHING_UP = 0.2  # the share of its gap to the lead that it closes in a third of its life
+_NEAREST_PER_VARIABLE, _NEAREST = 20, (60, 160)  # the samples that its model sees
+_SURVEYED = 0.17  # the share of each batch that covers the box, to find new starts
+_NARROWEST, _WIDEST = 1.5, 0.08  # a first scatter: in sigmas, and as a share of the range
+_CELLS = 12  # along each variable
+_MOST_STARTS, _MOST_COMPARED = 200, 1000
+
+
+@dataclass(frozen=True)
+class Scouting:
+    problem: Problem
+    batch_size: int
+
+    @property
+    def slots(self) -> int:
+        """How many scouts share a batch."""
+        fewest = max(_SAMPLES_PER_VARIABLE * self.problem.box.dimension, 4)
+        return int(np.clip(self._shared // fewest, 1, _MOST_AT_ONCE))
+
+    @property
+    def _shared(self) -> int:
+        return self.batch_size - int(_SURVEYED * self.batch_size)
+
+    @property
+    def life(self) -> int:
+        """In iterations; longer if the batches are small."""
+        return max(LIFE, round(LIFE * self.problem.box.dimension * self.slots / self._shared))
+
+    def sample(self, scouts: list[Scout], count: int, rng: np.random.Generator) -> Floats:
+        shares = np.array_split(range(min(count, self._shared)), max(len(scouts), 1))
+        parts = [
+            self._method(scout).sample(scout.position, len(share), 0.0, rng)
+            for scout, share in zip(scouts, shares, strict=False)
+        ]
+        return np.vstack(
+            [*parts, latin_hypercube(self.problem.box, count - sum(map(len, parts)), rng)]
+        )
+
+    def advance(self, scout: Scout, archive: Archive) -> Scout:
+        progress = float(np.interp(len(scout.funs), (0, self.life), FLOOR_FALLS))
+        nearest = int(np.clip(_NEAREST_PER_VARIABLE * self.problem.box.dimension, *_NEAREST))
+        position, fun = archive.advance(self._method(scout), scout.position, progress, nearest)
+        return replace(scout, position=position, fun=fun, funs=[*scout.funs, fun])
+
+    def is_over(self, scout: Scout, lead: Entrant, rivals: list[Entrant]) -> bool:
+        """Whether it has run into a known basin, or is old and no longer catching up."""
+        funs, known = scout.funs, [lead, *rivals]
+        if any(each.resembles(scout.position.center, self.problem.box) for each in known):
+            return True
+        if len(funs) <= self.life:
+            return False
+        best = lead.rank(self.problem)[1]
+        gained = funs[-1 - self.life // 3] - funs[-1]
+        return len(funs) > 3 * self.life or gained < _CATCHING_UP * abs(funs[-1] - best)
+
+    def retire(self, scout: Scout, archive: Archive) -> Entrant:
+        """With requirements, a step of the trend method turns its merit into real estimates."""
+        entrant = Entrant(scout.position, scout.fun).at_target()
+        if not self.problem.requirements:
+            return entrant
+        method, nearest = (
+            TrendMethod(self.problem),
+            _NEAREST_PER_VARIABLE * self.problem.box.dimension,
+        )
+        return Entrant(*archive.advance(method, entrant.position, 0.5, nearest)).at_target()
+
+    def start(self, archive: Archive, lead: Entrant, visited: Floats) -> Scout:
+        """At a good sample that is far from every better one, and from the `visited` places."""
+        box = self.problem.box
+        ranges = np.where(box.movable, box.length, np.inf)
+
+        def distances(origin: Floats, others: Floats) -> Floats:
+            lengths: Floats = np.linalg.norm(box.offsets(others, origin) / ranges, axis=1)
+            return lengths
+
+        points = archive.points[np.argsort(merits(archive.around(lead.position)[0]), kind="stable")]
+        # The best of each cell of a grid, or the crowds about known designs would outvote the rest.
+        cells = np.floor(np.round(_CELLS * points / ranges, 6))
+        points = points[np.sort(np.unique(cells, axis=0, return_index=True)[1])]
+        clear = np.min([distances(place, points) for place in visited], axis=0)
+        rows = np.flatnonzero(clear >= np.median(clear) * (len(points) > _MOST_STARTS))
+        rows, stride = rows[:_MOST_STARTS], len(points) // _MOST_COMPARED + 1
+        gaps = [distances(points[row], points[:row:stride]).min(initial=clear[row]) for row in rows]
+        # Scouts take turns to prefer a good value, and a lonely place.
+        quality = (1 - np.arange(len(rows)) / len(rows)) ** (3, 1)[len(visited) % 2]
+        choice = int(np.argmax(np.round(gaps * quality, 9)))
+        share = min(gaps[choice] / 4 / box.movable.sum() ** 0.5, _WIDEST)
+        width = round(max(share * float(np.median(box.length[box.movable])), _NARROWEST), 2)
+        sigma = self._narrowed(width).box.sigma_max
+        center = settle(self.problem, points[rows[choice]])
+        return Scout(Position(center, BETA * sigma, sigma), width=width)
+
+    def _method(self, scout: Scout) -> GuidedMethod:
+        return GuidedMethod(self._narrowed(scout.width), self._shared // self.slots)
+
+    def _narrowed(self, width: float) -> Problem:
+        box = self.problem.box
+        narrow = replace(box, sigma_max=np.minimum(box.sigma_max, width))
+        return replace(self.problem, box=narrow, start_given=True)
