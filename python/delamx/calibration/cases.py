@@ -20,6 +20,8 @@ from delamx.errors import StudyError
 from delamx.study import Definition
 
 _LAST_STEPS = 150
+# The fit's coarser steps place a snap only to within these shares of the onset.
+_LAST_SHIFTS = np.linspace(-0.015, 0.015, 31)
 
 
 @dataclass(frozen=True)
@@ -66,16 +68,18 @@ def conclude(case: Case, fit: Fit, definition: Definition, names: list[str]) -> 
     """Checks the fit by a last simulation. `names` are the variables to tell, fitted or given."""
     measured, subject, solution = case.measured, case.subject, fit.solution
     request = subject.request(solution.place, fit.model.onset_at(solution.place))
-    end = float(measured.rows[:, 0].max()) - solution.offset
+    offsets = solution.offset + _LAST_SHIFTS * measured.onset
+    end = float(measured.rows[:, 0].max() - offsets.min())
     outcome = yield from succeeded(request._replace(end=end, steps=_LAST_STEPS, kind=TO_THE_END))
     (elastic,) = yield [request._replace(kind=COMPLIANCE)]
     values = dict(zip(subject.values, request.values, strict=True))
     beam = definition.model(values).specimen
 
     displacement, load = curve_of(outcome)
-    fitted = np.column_stack([displacement + solution.offset, load])
-    missed = measured.rows[:, 1] - np.interp(measured.rows[:, 0], *fitted.T)
-    rms = float(np.sqrt(np.mean(missed**2))) / measured.peak
+    rms, offset = min(
+        (measured.misfit(displacement + each, load), each) for each in offsets.tolist()
+    )
+    fitted = np.column_stack([displacement + offset, load])
 
     coordinates = subject.coordinates
     # Without a crack, a fit may put the model's peak at the very end, which then seems to fix it.
@@ -95,7 +99,7 @@ def conclude(case: Case, fit: Fit, definition: Definition, names: list[str]) -> 
         values={name: float(values[name]) for name in names},
         stderr={name: stderr.get(name, 0.0) for name in names},
         rms=rms,
-        offset=case.loads * solution.offset,
+        offset=case.loads * offset,
         notes=case.recording.notes,
         warnings=[
             *case.doubts,

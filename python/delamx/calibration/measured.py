@@ -60,6 +60,11 @@ class Measured:
         loads = self.points[:, 1]
         return self.softening > _CLEARLY_SOFTER or bool(loads[-3:].mean() < 0.96 * loads.max())
 
+    def misfit(self, displacement: Array, load: Array) -> float:
+        """The root mean square of a curve's miss in load, as a share of the peak."""
+        missed = self.rows[:, 1] - np.interp(self.rows[:, 0], displacement, load)
+        return float(np.sqrt(np.mean(missed**2))) / self.peak
+
     @cached_property
     def points(self) -> Array:
         """Means of neighbouring rows, so that the rate of sampling does not weigh on the fit."""

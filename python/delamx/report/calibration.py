@@ -18,7 +18,7 @@ from delamx.report.style import BLUE, GREY, INK, ORANGE, as_graph, axes_or_new
 from delamx.report.tiles import picture, pictures
 
 _MAX_DRAWN_ROWS = 1_500
-_COLOURS = 10
+_COLOURS, _LONGEST_LABEL = 10, 20
 _METHODS = {
     "compliance": (
         "From compliance: the crack length is that of an elastic specimen as compliant as the "
@@ -39,11 +39,15 @@ def plot_fits(record: CalibrationRecord, ax: Axes | None = None) -> Axes:
 
 def plot_resistance(record: CalibrationRecord, method: str, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax)
-    fits = _fitted(record)
+    fits, lines, names = _fitted(record), [], []
     for index, fit in enumerate(fits):
         if method in fit.resistance:
-            label = Path(fit.file).stem * (len(fits) <= _COLOURS)
-            ax.plot(*fit.resistance[method].T, f"C{index}.-", lw=0.6, markersize=3, label=label)
+            lines += ax.plot(*fit.resistance[method].T, f"C{index}.-", lw=0.6, markersize=3)
+            names.append(Path(fit.file).stem[:_LONGEST_LABEL])
+    if len(fits) <= _COLOURS:
+        legend = ax.legend(lines, names, loc="lower right", ncols=2, fontsize="x-small")
+        for text in legend.get_texts():
+            text.set(parse_math=False, usetex=False)
     ax.axhline(0, color=GREY, lw=0.8)
     x, y = _axis(record, "crack length", "length"), _axis(record, "resistance", "toughness")
     return as_graph(ax, x, y)

@@ -1,0 +1,36 @@
+"""Times reading and cleaning a file of a million rows, beside NumPy's parser on the same file.
+
+python benchmarks/calibration/reading.py
+"""
+
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from delamx.calibration.machine_files import Choices, read_recording
+from delamx.calibration.measured import clean
+
+ROWS = 1_000_000
+
+
+def main():
+    x = np.linspace(0, 8, ROWS)
+    load = np.minimum(25 * x, 50 * np.sqrt(2 / np.maximum(x, 2)))
+    rows = np.column_stack([60 * x, x, load + np.random.default_rng(0).normal(0, 0.2, ROWS)])
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "long.csv"
+        np.savetxt(path, rows, "%.6f", ",", header="Time,Extension,Load", comments="")
+        start = time.perf_counter()
+        np.loadtxt(path, delimiter=",", skiprows=1)
+        middle = time.perf_counter()
+        channels = read_recording(str(path), None, Choices()).channels
+        measured = clean(channels["displacement"], channels["load"], [])
+        seconds = time.perf_counter() - middle
+    print(f"{seconds:.1f} s, {seconds / (middle - start):.0f} times numpy.loadtxt's.")
+    print(f"The stiffness is {measured.stiffness:.2f}, and should be 25.")
+
+
+if __name__ == "__main__":
+    main()
