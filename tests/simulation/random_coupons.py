@@ -3,7 +3,11 @@
 The benchmark of equilibrium runs thousands of them.
 """
 
+import json
 import math
+import os
+import subprocess
+import sys
 
 import numpy as np
 
@@ -159,6 +163,11 @@ def random_study(seed, layered=True):
         study["patches"] = random_patches(rng, study, length - precrack)
     if rng.random() < 0.4:
         study["inclusions"] = random_inclusions(rng, min(arm, lower), length - precrack)
+    if kind == "mmb" and rng.random() < 0.4:
+        # A few percent of the load that would crack the thinner arm.
+        cracking = 20 * math.sqrt(toughness * across * min(arm, lower) ** 3 / 12) / precrack
+        study["specimen"]["lever_weight"] = cracking * spread(rng, 0.01, 0.1)
+        study["specimen"]["lever_center"] = study["specimen"]["lever"] * rng.uniform(0.3, 1)
     return study
 
 
@@ -168,9 +177,10 @@ def random_coupon(seed, overrides=None, most_unknowns=40_000):
     while True:
         study = delamx.load(tables, overrides)
         model = study._definition.model({})
-        if estimate_size(model).unknowns <= most_unknowns:
+        size = plan_mesh(model).size
+        if estimate_size(model).unknowns <= most_unknowns or size > model.specimen.arm_thickness:
             return study
-        overrides["mesh.size"] = 1.5 * plan_mesh(model).size
+        overrides["mesh.size"] = 1.5 * size
 
 
 def healing_virial(law, openings):
@@ -196,6 +206,10 @@ def faults(simulation):
     # Once the load has gone, the error is measured by the energy that there was.
     allowed = TOLERANCE * np.maximum(held, 0.05 * beam.loads * s.peak_load * s.displacement)
     allowed += 1e-9 * s.cohesive_energy.max()
+    if getattr(beam, "lever_weight", 0):
+        # The weight does work that the load does not show, and a cracked beam can sink under it.
+        demand(s.onset_load <= s.peak_load >= s.load.max(), "a peak below the curve or the onset")
+        return found
     demand(s.load >= -1e-4 * s.peak_load, "a negative load")
     demand(s.elastic_energy >= -allowed, "a negative elastic energy")
     demand(s.onset_load <= s.peak_load >= s.load.max(), "a peak below the curve or the onset")
@@ -224,3 +238,31 @@ def faults(simulation):
     gained = np.diff(s.elastic_energy + s.cohesive_energy)
     demand(gained <= most + allowed[1:], "energy from nowhere")
     return sorted(set(found))
+
+
+def differences(native, other_load):
+    """Between two curves, as shares of the peak: the most until the onset, and the mean."""
+    apart = np.abs(native.load - other_load) / native.peak_load
+    early = np.maximum.accumulate(native.displacement) <= (native.onset_displacement or np.inf)
+    return apart[early].max(), apart.mean()
+
+
+def just_past_onset(seed, most_unknowns):
+    """Overrides under which most steps come before the first snap."""
+    first = random_coupon(seed, None, most_unknowns).simulate()
+    end = 1.3 * float(first.onset_displacement or first.displacement.max())
+    return {"loading": {"displacement": end, "steps": 12}}
+
+
+def loads_with_kernels(name, cases):
+    """The instruction set is chosen once in a process, so this takes another.
+
+    A case holds the arguments of `random_coupon`.
+    """
+    program = f"""
+import json, runpy
+coupon = runpy.run_path({__file__!r})["random_coupon"]
+curves = (coupon(*case).simulate().load for case in {cases})
+print(json.dumps([curve.tolist() for curve in curves]))"""
+    command = [sys.executable, "-W", "ignore", "-c", program]
+    return json.loads(subprocess.check_output(command, env=os.environ | {"DELAMX_KERNELS": name}))
