@@ -7,7 +7,9 @@ from pathlib import Path
 
 import akantu
 import numpy as np
-from fitted_mesh import fitted_mesh
+from fitted_mesh import INCLUSION, fitted_mesh, solid_groups
+
+from delamx.simulation.model import Isotropic
 
 # Newton: per step, and the size of the last correction in critical openings.
 _ITERATIONS, _HALVINGS, _TOLERANCE = 25, 6, 0.1
@@ -36,17 +38,31 @@ class _Selector(akantu.ConstitutiveLawSelector):
         return 0 if repr(element) == repr(akantu.ElementNull) else self._by_name(element)
 
 
+def _solid(group, material, c=None):
+    """`c` is a ply's stiffness in the plane."""
+    if isinstance(material, Isotropic):
+        kind, keys = (
+            "elastic",
+            {"E": material.young, "nu": material.poisson, "Plane_Stress": "false"},
+        )
+    else:
+        kind, keys = "elastic_anisotropic", {"C11": c.c11, "C12": c.c12, "C22": c.c22, "C33": c.c66}
+        keys |= {"n1": "[1, 0]", "n2": "[0, 1]"}
+    lines = "".join(f" {key} = {value}\n" for key, value in keys.items())
+    return f"material {kind} [\n name = solid{group}\n rho = 1e-6\n{lines}]\n"
+
+
 def _materials(model):
-    law, matrix = model.specimen.interface, model.specimen.material
-    inclusion = model.inclusions[0].material if model.inclusions else matrix
+    law = model.specimen.interface
     # The same curve in mode I, and the same initial stiffness in shear.
     strength = law.normal_work / (math.e * law.normal_opening)
     beta = math.sqrt(2 * law.shear_work / law.normal_work) * law.normal_opening / law.shear_opening
     solids = "".join(
-        f"material elastic [\n name = {name}\n rho = 1e-6\n E = {solid.young}\n"
-        f" nu = {solid.poisson}\n Plane_Stress = false\n]\n"
-        for name, solid in (("matrix", matrix), ("inclusion", inclusion))
+        _solid(group, layer.material, layer.stiffness)
+        for group, layer in solid_groups(model).items()
     )
+    if model.inclusions:
+        solids += _solid(INCLUSION, model.inclusions[0].material)
     return (
         f"{solids}material cohesive_exponential [\n name = glue\n sigma_c = {strength}\n"
         f" delta_c = {law.normal_opening}\n beta = {beta}\n exponential_penalty = false\n]\n"

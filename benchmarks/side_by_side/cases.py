@@ -3,12 +3,12 @@
 import json
 import sys
 import time
-import warnings
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-PLAIN, INCLUSIONS = "paper-plain", "paper-d12"
+PLAIN, INCLUSIONS, LAMINATE = "paper-plain", "paper-d12", "laminate"
 REFERENCE_SIZE = 0.03
 DESIGNS = 9
 
@@ -22,6 +22,10 @@ class Case:
     size: float | None = None
     degree: int = 2
     design: int = 0
+
+    @property
+    def source(self):
+        return Path(__file__).with_name("laminate.toml") if self.study == LAMINATE else self.study
 
     @property
     def name(self):
@@ -50,11 +54,14 @@ CASES = [
     *_ladder(INCLUSIONS, "ipopt", (0.4, None)),
     *_ladder(INCLUSIONS, "akantu-newton", (0.2,)),
     *_ladder(INCLUSIONS, "akantu-relaxation", (0.3, 0.2)),
+    *_ladder(LAMINATE, "native", (1, 0.5, None, REFERENCE_SIZE)),
+    *_ladder(LAMINATE, "ipopt", (None,)),
+    *_ladder(LAMINATE, "akantu-newton", (2, 1)),
 ]
 
 
 def _design(case):
-    if case.study == PLAIN:
+    if case.study != INCLUSIONS:
         return None
     random = np.random.default_rng(case.design)
     return [*random.uniform(0, 180, 6), *random.uniform(0.156, 0.244, 6)]
@@ -71,11 +78,12 @@ def _run_delamx(case):
     from delamx.study import load_definition
 
     settings = {"solver.method": case.solver, "mesh.degree": case.degree}
-    study = load_definition(case.study, settings | ({"mesh.size": case.size} if case.size else {}))
+    study = load_definition(case.source, settings | ({"mesh.size": case.size} if case.size else {}))
     load_solver()
-    warnings.filterwarnings("ignore", "mesh.size")
     _say(started=time.process_time())
-    result = simulate(study.model(study.values(_design(case))), keep_fields=False)
+    result = simulate(
+        study.model(study.values(_design(case))), keep_fields=False, between_steps=False
+    )
     _say(ended=time.process_time(), load=result.load.tolist(), size=result.statistics.mesh_size)
 
 
@@ -84,7 +92,7 @@ def _run_akantu(case):
 
     from delamx.study import load_definition
 
-    study = load_definition(case.study, None)
+    study = load_definition(case.source, None)
     method = getattr(akantu_beam, case.solver.removeprefix("akantu-"))
     loads = [0.0]
     _say(started=time.process_time())

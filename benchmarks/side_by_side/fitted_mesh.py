@@ -1,4 +1,4 @@
-"""A body-fitted, graded triangle mesh of a beam with elliptical inclusions, in Gmsh's format."""
+"""A body-fitted, graded triangle mesh of a layered beam with elliptical inclusions, in Gmsh's format."""
 
 import math
 from dataclasses import dataclass
@@ -8,8 +8,10 @@ import numpy as np
 import triangle
 from scipy.spatial import KDTree
 
+from delamx.simulation.stack import Stack
+
 # The physical groups, numbered as in the file.
-INTERFACE, MATRIX, INCLUSION = 1, 2, 3
+INTERFACE, INCLUSION, FIRST_SOLID = 1, 2, 3
 # Triangle's segment markers; ellipse i has _FIRST_ELLIPSE + i.
 _OUTLINE, _PRECRACK, _MID_PLANE, _FIRST_ELLIPSE = 1, 2, 3, 4
 # Growth of the cells with the distance from the nearest interface.
@@ -30,8 +32,9 @@ class FittedMesh:
         line, cell = (1, 2) if self.triangles.shape[1] == 3 else (8, 9)
         elements = [(line, INTERFACE, row) for row in self.interfaces]
         elements += [(cell, *pair) for pair in zip(self.regions, self.triangles, strict=True)]
-        text = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$PhysicalNames", "3"]
-        text += [f'1 {INTERFACE} "glue"', f'2 {MATRIX} "matrix"', f'2 {INCLUSION} "inclusion"']
+        solids = np.unique(self.regions)
+        text = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$PhysicalNames", str(1 + len(solids))]
+        text += [f'1 {INTERFACE} "glue"', *(f'2 {group} "solid{group}"' for group in solids)]
         text += ["$EndPhysicalNames", "$Nodes", str(len(self.nodes))]
         text += [f"{i} {x!r} {y!r} 0" for i, (x, y) in enumerate(self.nodes.tolist(), 1)]
         text += ["$EndNodes", "$Elements", str(len(elements))]
@@ -40,6 +43,12 @@ class FittedMesh:
             for i, (kind, group, row) in enumerate(elements, 1)
         ]
         path.write_text("\n".join([*text, "$EndElements", ""]))
+
+
+def solid_groups(model):
+    """The first layer of each different stiffness, by its physical group."""
+    first = {layer.stiffness: layer for layer in reversed(Stack(model.specimen).layers)}
+    return dict(enumerate(first.values(), FIRST_SOLID))
 
 
 def _axes(inclusion):
@@ -69,7 +78,7 @@ def _outline_of(inclusion, size):
 def _segments(model, size):
     """Triangle's description of the geometry."""
     beam = model.specimen
-    left, right, height = -beam.precrack, beam.length - beam.precrack, beam.arm_thickness
+    left, right, height = beam.start, beam.end, beam.top
     numbers, segments, markers = {}, [], []
 
     def add(points, marker):
@@ -77,8 +86,9 @@ def _segments(model, size):
         segments.extend(pairwise(chain))
         markers.extend([marker] * (len(chain) - 1))
 
-    for y in (-height, height):
-        add([(left, 0), (left, y), (right, y), (right, 0)], _OUTLINE)
+    for band in beam.bands:
+        inner, outer = band.inner, band.outer
+        add([(left, inner), (left, outer), (right, outer), (right, inner)], _OUTLINE)
     add([(left, 0), (0, 0)], _PRECRACK)
     ends = [0, right]
     for number, inclusion in enumerate(model.inclusions):
@@ -138,7 +148,11 @@ def fitted_mesh(model, size, degree):
     below = nodes[triangles, 1].mean(axis=1) < 0
     triangles[below] = twins[triangles[below]]
 
-    regions = np.where(mesh["triangle_attributes"][:, 0] == INCLUSION, INCLUSION, MATRIX)
+    groups = {layer.stiffness: group for group, layer in solid_groups(model).items()}
+    heights, regions = nodes[mesh["triangles"], 1].mean(axis=1), np.zeros(len(triangles), int)
+    for layer in Stack(model.specimen).layers:
+        regions[heights > layer.bottom] = groups[layer.stiffness]
+    regions[mesh["triangle_attributes"][:, 0] == INCLUSION] = INCLUSION
     return FittedMesh(
         np.vstack([nodes, nodes[slit]]), triangles, regions, segments[markers >= _MID_PLANE]
     )

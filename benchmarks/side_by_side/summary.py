@@ -1,7 +1,7 @@
 """Tables, ratios and the plot. `results` maps each case to what was measured."""
 
 import numpy as np
-from cases import HEADLINE, INCLUSIONS, PLAIN, Case, reference_of
+from cases import HEADLINE, INCLUSIONS, LAMINATE, PLAIN, Case, reference_of
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
@@ -40,9 +40,9 @@ def _compared(results, study):
 
 
 def print_tables(results):
-    for study in (PLAIN, INCLUSIONS):
+    for study in (PLAIN, INCLUSIONS, LAMINATE):
         print(f"\n{study}\n")
-        print("| Solver | Degree | Size | CPU s | MB | Work | Curve | Curve to 0.03 |")
+        print("| Solver | Degree | Size | CPU s | MB | Work | Curve | First 30 steps |")
         print("|---" * 8 + "|")
         for case in _compared(results, study):
             facts = results[case]
@@ -79,7 +79,7 @@ def print_ratios(results):
         if cases:
             fastest = min(results[case]["seconds"] for case in cases)
             print(f"Akantu's fastest plain beam {kind}: {fastest / median:.0f} times that")
-    for study in (PLAIN, INCLUSIONS):
+    for study in (PLAIN, INCLUSIONS, LAMINATE):
         native, ipopt = (results[Case(study, solver)] for solver in ("native", "ipopt"))
         bound = "over " if "failure" in ipopt else ""
         ratio = ipopt["seconds"] / native["seconds"]
@@ -109,13 +109,14 @@ def _draw(ax, results, study, steps):
 
 
 def plot(results, path):
-    figure = Figure(figsize=(11, 4.2), layout="constrained")
+    figure = Figure(figsize=(13, 4.2), layout="constrained")
     panels = {
         "Plain beam": (PLAIN, ALL_STEPS),
         "Twelve inclusions, to displacement 0.03": (INCLUSIONS, EARLY_STEPS),
         "Twelve inclusions, whole history": (INCLUSIONS, ALL_STEPS),
+        "Cross-ply coupon": (LAMINATE, ALL_STEPS),
     }
-    axes = figure.subplots(1, 3, sharex=True, sharey=True)
+    axes = figure.subplots(1, len(panels), sharex=True, sharey=True)
     for ax, (title, panel) in zip(axes, panels.items(), strict=True):
         _draw(ax, results, *panel)
         ax.set_title(title, fontsize=11)
