@@ -1,4 +1,4 @@
-"""A body-fitted, graded triangle mesh of a layered beam with elliptical inclusions, in Gmsh's format."""
+"""A body-fitted, graded triangle mesh of a layered beam with inclusions, in Gmsh's format."""
 
 import math
 from dataclasses import dataclass
