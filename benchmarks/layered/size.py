@@ -19,7 +19,7 @@ def _bytes(name: str) -> float:
 def _measure(model: Model) -> tuple[int, float, float]:
     load_solver()
     before = _bytes("VmRSS")
-    [(seconds, record)] = timed(model, repeats=1)
+    [(seconds, record)] = timed(model, repeats=1 if model.solver.method == "ipopt" else 3)
     return record.statistics.unknowns, _bytes("VmHWM") - before, seconds
 
 
@@ -29,9 +29,9 @@ def measure(model: Model) -> tuple[int, float, float]:
         return pool.apply(_measure, (model,))
 
 
-def main() -> None:
+def cases() -> dict[str, Model]:
     strong = {"materials.ply.transverse_strength": 60}
-    cases = {
+    return {
         "paper-d2": model_of("paper-d2", [75, 20]),
         "dcb-t300": model_of("dcb-t300"),
         "dcb-t300, with a strength": model_of("dcb-t300", **strong),
@@ -40,12 +40,16 @@ def main() -> None:
         ),
         "24 plies": model_of(plies(24)),
         "4 planes": model_of(planes(4)),
+        "4 planes, cracked through": model_of(planes(4), **{"loading.displacement": 16}),
         "100 inclusions": model_of(row(100, "inclusions")),
         "ipopt": model_of("paper-plain", **{"solver.method": "ipopt", "loading.steps": 10}),
     }
+
+
+def main() -> None:
     print("| Case | Unknowns: predicted, real | MB: predicted, real | Seconds: predicted, real |")
     print("|---|---|---|---|")
-    for name, model in cases.items():
+    for name, model in cases().items():
         size, (unknowns, memory, seconds) = estimate_size(model), measure(model)
         print(
             f"| {name} | {size.unknowns}, {unknowns} | {size.memory / 1e6:.0f}, {memory / 1e6:.0f} "

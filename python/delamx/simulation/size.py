@@ -24,7 +24,7 @@ class Size:
 
     unknowns: int
     memory: float
-    """In bytes, beyond what Python and the solver's libraries take."""
+    """In bytes, beyond what Python and the solver's libraries take, if all of it cracks."""
     seconds: float
     """On one core. It depends on how much cracks, so it may be several times off."""
 
@@ -82,10 +82,10 @@ def estimate_size(model: Model) -> Size:
     forces = 2 * springs * joined
     entries = float(np.sum((forces + 2 * faces) ** 2 / joined))
     total, steps = float(unknowns.sum()), len(model.displacements) - 1
-    memory = 5e6 + 330 * total + 1500 * float(springs.sum()) + 30 * entries
-    seconds = 2e-6 * total + 7e-9 * (steps + 50) * entries
+    memory = 1e7 + 330 * total + 1500 * float(springs.sum()) + 14 * entries
+    seconds = 1.5e-6 * total + 7e-10 * (steps + 50) * entries
     if any(material.has_strength for material in model.materials):
-        memory += 1200 * total
+        memory, seconds = memory + 1200 * total, seconds + 3e-6 * total
     if model.solver.method == "ipopt":
         memory, seconds = memory + 4500 * total, 1e-4 * steps * total
     return Size(round(total), memory, seconds)
