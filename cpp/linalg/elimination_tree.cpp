@@ -15,6 +15,10 @@ void substitute(Fronts front, Fronts end, Kernel kernel, bool forward, std::vect
                 Entry* scratch, int elements = std::numeric_limits<int>::max()) {
   for (; front != end; ++front) {
     if (front->pivots == 0 || front->first_element >= elements) continue;
+    const auto pivots = front->variables.begin();
+    if (forward &&
+        std::all_of(pivots, pivots + front->pivots, [&](int v) { return x[v] == Entry{}; }))
+      continue;
     const int size = front->matrix.rows(), written = forward ? size : front->pivots;
     for (int i = 0; i < size; ++i) scratch[i] = x[front->variables[i]];
     kernel(front->matrix.at(0, 0), front->matrix.stride(), size, front->pivots,
