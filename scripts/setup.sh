@@ -65,6 +65,15 @@ install_build_packages() {
   install_packages "${packages[@]}" "$@"
 }
 
+install_test_packages() {
+  local packages=(libgtest-dev)
+  # One test opens a report in Chromium. Ubuntu has it only as a snap, so there the test is skipped.
+  if ! command -v chromium >/dev/null && grep -qsx ID=debian /etc/os-release; then
+    packages+=(chromium)
+  fi
+  install_build_packages "${packages[@]}"
+}
+
 need_python() {
   "$1" -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
     fail "Python 3.11 or newer is needed. Name one like this: PYTHON=python3.12 $0"

@@ -1,4 +1,5 @@
 #include <cmath>
+#include <cstdint>  // nanoflann 1.4 uses it without including it.
 #include <limits>
 #include <nanoflann.hpp>
 

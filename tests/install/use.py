@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import openpyxl
+
 import delamx
 
 INSTALLED = Path(delamx.__file__).parent
@@ -38,13 +40,46 @@ def check_optimizer():
     assert max(abs(result.x - 0.3)) < 0.02, result
 
 
+def check_report(folder):
+    page = Path(folder, "report.html").read_text(encoding="utf-8")
+    assert "could not be drawn" not in page and ("<svg" in page or "<img" in page)
+
+
 def check_main_job():
     short = "--set loading.steps=5 --set loading.displacement=0.02"
     Path("beam.toml").write_text(command(f"new paper-d2 {short}").stdout)
     search = "--iterations 1 --seed 0 --set optimizer.assess_samples=2"
     result = json.loads(command(f"optimize beam.toml --out run {search} --json").stdout)
     assert result["robust_work"] > 0 and not result["failures"], result
-    assert "could not be drawn" not in Path("run/report.html").read_text(encoding="utf-8")
+    check_report("run")
+
+
+def check_sweep_of_a_workbook():
+    book = openpyxl.Workbook()
+    for row in (delamx.load("beam.toml").names, (20, 45), (90, 135)):
+        book.active.append(row)
+    book.save("designs.xlsx")
+    command("sweep beam.toml --designs designs.xlsx --out sweep")
+    assert delamx.open_run("sweep").designs.tolist() == [[20, 45], [90, 135]]
+    check_report("sweep")
+
+
+def check_usage():
+    assert "--iterations" in command("optimize --help").stdout
+    message = command("optimize paper-d2 --iteration 3", status=2).stderr
+    assert "--iterations" in message and "Traceback" not in message, message
+
+
+def check_dask():
+    from distributed import Client
+
+    def search(**where):
+        return delamx.minimize(sum, [(0, 1)] * 2, 0.05, iterations=2, seed=0, **where).x.tolist()
+
+    with Client(
+        processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+    ) as client:
+        assert search(executor=client) == search()
 
 
 def check_ipopt():
@@ -66,9 +101,13 @@ def check_advice_without_solver():
 if __name__ == "__main__":
     route, checkout = sys.argv[1:]
     check_files(Path(checkout))
+    check_usage()
     check_optimizer()
     if route == "optimizer":
         check_advice_without_solver()
     else:
         check_main_job()
+        check_sweep_of_a_workbook()
         check_ipopt()
+    if route == "oldest":
+        check_dask()
