@@ -49,6 +49,9 @@ target_include_directories(delamx_headers SYSTEM INTERFACE ${generated}
 target_compile_definitions(delamx_headers INTERFACE EIGEN_MPL2_ONLY)
 
 # Link-time optimisation of this one unit drops what is never called, before it is compiled.
+# Only the compiler's own archiver can list the symbols of such a unit.
+set(CMAKE_AR ${CMAKE_CXX_COMPILER_AR})
+set(CMAKE_RANLIB ${CMAKE_CXX_COMPILER_RANLIB})
 add_library(delamx_mesh STATIC cmake/portable/deal_ii.cpp)
 target_include_directories(delamx_mesh SYSTEM PRIVATE
   ${deal_ii}/include ${deal_ii}/source ${DELAMX_LIBRARIES}/Boost/include)
