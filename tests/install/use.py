@@ -4,6 +4,7 @@ import json
 import math
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import openpyxl
@@ -85,10 +86,11 @@ def check_dask():
 def check_ipopt():
     """It is loaded at run time, so only using it shows that it is found."""
     short = {"loading.steps": 2, "loading.displacement": 0.005}
-    native, ipopt = (
-        delamx.load("paper-plain", short | {"solver.method": method}).simulate().work
-        for method in ("native", "ipopt")
-    )
+    with warnings.catch_warnings(action="ignore"):  # Nothing cracks so early.
+        native, ipopt = (
+            delamx.load("paper-plain", short | {"solver.method": method}).simulate().work
+            for method in ("native", "ipopt")
+        )
     assert math.isclose(native, ipopt, rel_tol=1e-3), (native, ipopt)
 
 
