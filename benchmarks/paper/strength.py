@@ -85,7 +85,7 @@ def main():
     parser.add_argument("--out", type=Path, default=Path("runs/paper"), help="where runs are kept")
     parser.add_argument("--workers", type=int, help="default: one a core")
     parser.add_argument("--spacing", type=int, default=4, help="of the sweep, in degrees")
-    parser.add_argument("--samples", type=int, default=100, help="of each check")
+    parser.add_argument("--samples", type=int, default=60, help="of each check")
     parser.add_argument("--steps", type=int, default=100, help="of the loading")
     parser.add_argument("--ratios", type=float, nargs="+", default=RATIOS)
     options = parser.parse_args()

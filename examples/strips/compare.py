@@ -1,0 +1,104 @@
+"""Sets the robust strips beside simpler choices, when all of them are made imperfectly.
+
+    python examples/strips/compare.py RUN_FOLDER [--picture FILE]
+
+The folder holds the optimised strips.toml. Every design uses all the film.
+"""
+
+import argparse
+import tomllib
+import warnings
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+import delamx
+
+FRESH_SEED = 1  # The run's own check has seed 0.
+
+
+def evenly_spaced(tables, pitch):
+    """Three equal strips, the first against the pre-crack."""
+    width = tables["constraints"][0]["upper"] / 3
+    return {"guard": width, "lead": pitch - width, "gap": pitch - width, "width": width}
+
+
+def best_even_pitch(study, tables, options):
+    def robust(pitch):
+        design = evenly_spaced(tables, pitch)
+        return study.assess(design, max(2, options.samples // 20), 0, workers=options.workers).mean
+
+    return max(np.arange(8.5, 12.1, 0.25), key=robust)
+
+
+def optimum_without_scatter(tables, options):
+    """The same search, which starts as widely but ends with a hundredth of the scatter."""
+    changes = {"patches.2.scatter": None}
+    for name, variable in tables["variables"].items():
+        changes[f"variables.{name}.sigma"] = variable["sigma"] / 100
+        if "bounds" in variable:
+            changes[f"variables.{name}.sigma_max"] = 10 * variable["sigma"]
+    study = delamx.load(tables, changes)
+    return study.optimize(
+        iterations=options.iterations, assess_samples=0, workers=options.workers
+    ).design
+
+
+def draw(run, found, path):
+    figure, axes = plt.subplot_mosaic(
+        "AA;BC", figsize=(9, 5.4), height_ratios=(1, 2.2), layout="constrained"
+    )
+    run.plot_design(axes["A"])
+    run.plot_load(axes["B"])
+    ax = axes["C"]
+    for row, (name, each) in enumerate(found.items()):
+        colour = "#1f63a8" if name == "Robust" else "#6b7280"
+        ax.plot([each.quantiles[0.05], each.quantiles[0.95]], [row, row], lw=7, c=colour, alpha=0.3)
+        ax.plot(each.mean, row, "o", c=colour)
+        ax.annotate(name, (each.mean, row), (0, 8), textcoords="offset points", ha="center")
+    ax.set(yticks=[], ylim=(-0.5, len(found) - 0.3))
+    ax.set_xlabel("absorbed energy (mJ): mean, and 5% to 95%")
+    ax.spines[["left", "top", "right"]].set_visible(False)
+    figure.savefig(path, dpi=130)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folder")
+    parser.add_argument("--picture", help="a .png, .svg or .pdf file to draw")
+    parser.add_argument("--samples", type=int, default=400, help="of each design")
+    parser.add_argument("--iterations", type=int, default=50, help="without scatter")
+    parser.add_argument("--workers", type=int, help="default: one a core")
+    options = parser.parse_args()
+    warnings.simplefilter("ignore")  # The table says which designs break the requirement.
+
+    run = delamx.open_run(options.folder)
+    tables = tomllib.loads((run.folder / "study.toml").read_text(encoding="utf-8"))
+    study, plain = delamx.load(tables), delamx.load(tables, {"patches": None})
+    growth = plain.simulate(run).crack_length[-1] - tables["specimen"]["precrack"]
+    designs = {
+        "No strips": run.design,
+        "Even, over the crack's path": evenly_spaced(tables, growth / 3),
+        "Even, at the best pitch": evenly_spaced(tables, best_even_pitch(study, tables, options)),
+        "Best without scatter": optimum_without_scatter(tables, options),
+        "Robust": run.design,
+    }
+    print("| Strips | guard, lead, gap, width | Made perfectly | Mean | Worst 5% | Onset kept |")
+    print("|---|---|---|---|---|---|")
+    found = {}
+    for name, design in designs.items():
+        made = plain if name == "No strips" else study
+        each = made.assess(design, options.samples, FRESH_SEED, workers=options.workers)
+        found[name] = each
+        sizes = ", ".join(f"{value:.2f}" for value in design.values()) * (made is study)
+        print(
+            f"| {name} | {sizes} | {each.nominal:.0f} | {each.mean:.0f} ± {each.stderr:.0f} "
+            f"| {each.quantiles[0.05]:.0f} | {each.requirements[0].probability:.0%} |",
+            flush=True,
+        )
+    if options.picture:
+        draw(run, found, options.picture)
+
+
+if __name__ == "__main__":
+    main()
