@@ -6,12 +6,15 @@ import shlex
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import delamx
 from delamx.cli.commands import app
 from delamx.notation import change, number, with_error
 from delamx.report import report_html
 from delamx.report.constraints import breaks_a_constraint
+from delamx.report.facts import dimensions_of
+from delamx.report.profiles import plot_profile
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -28,11 +31,16 @@ def minimize(folder, *requirements):
 
 
 @pytest.fixture(scope="module")
-def required(tmp_path_factory, report_in):
+def required_run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("required")
     binding = {"result": "first", "at_least": 0.5, "probability": 0.9}
     minimize(folder, binding, {"result": "second", "at_most": 0.8, "probability": 0.9})
-    return report_in(folder)
+    return delamx.open_run(folder)
+
+
+@pytest.fixture(scope="module")
+def required(required_run, report_in):
+    return report_in(required_run.folder)
 
 
 def test_the_shares_of_the_variance_are_those_of_the_slopes(required):
@@ -138,3 +146,15 @@ def test_a_constraint_is_stated_and_shaded_where_it_breaks(assessed, parse):
     vars(run)["definition"] = study._definition
     assert "2 x at most 6 mm 6 mm (at its limit)" in parse(report_html(run, False)).text
     assert breaks_a_constraint(run, "x", np.array([2.9, 3, 3.1])).tolist() == [False, False, True]
+
+
+def test_only_the_variable_that_breaks_a_requirement_is_shaded(required_run):
+    shaded = []
+    for each in dimensions_of(required_run):
+        ax, profile = Figure().add_subplot(), required_run.surroundings.profile(each.column)
+        plot_profile(required_run, each, profile, None, ax)
+        shaded.append(
+            [x for tint in ax.collections for p in tint.get_paths() for x, _ in p.vertices]
+        )
+    assert 0.48 < max(shaded[0]) < required_run.design["x0"]
+    assert min(shaded[1], default=1) > 0.7
