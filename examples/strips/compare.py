@@ -8,9 +8,11 @@ The folder holds the optimised strips.toml. Every design uses all the film.
 import argparse
 import tomllib
 import warnings
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
+from scipy.optimize import brentq
 
 import delamx
 
@@ -23,25 +25,39 @@ def evenly_spaced(tables, pitch):
     return {"guard": width, "lead": pitch - width, "gap": pitch - width, "width": width}
 
 
+def farthest(study, design_at, low, high):
+    """The largest spacing at which the last strip still breaks, by bisection without scatter."""
+    for _ in range(10):
+        middle = (low + high) / 2
+        design = design_at(middle)
+        crack = study.simulate(design).crack_length
+        breaks = crack[-1] - crack[0] > sum(design.values()) + design["width"] + 1
+        low, high = (middle, high) if breaks else (low, middle)
+    return low
+
+
 def best_even_pitch(study, tables, options):
     def robust(pitch):
         design = evenly_spaced(tables, pitch)
-        return study.assess(design, max(2, options.samples // 20), 0, workers=options.workers).mean
+        return study.assess(design, max(2, options.samples // 5), 0, workers=options.workers).mean
 
-    return max(np.arange(8.5, 12.1, 0.25), key=robust)
+    edge = farthest(study, lambda pitch: evenly_spaced(tables, pitch), 6, 14)
+    return max(edge - np.array([0.6, 0.9, 1.2]), key=robust)
 
 
-def optimum_without_scatter(tables, options):
-    """The same search, which starts as widely but ends with a hundredth of the scatter."""
-    changes = {"patches.2.scatter": None}
-    for name, variable in tables["variables"].items():
-        changes[f"variables.{name}.sigma"] = variable["sigma"] / 100
-        if "bounds" in variable:
-            changes[f"variables.{name}.sigma_max"] = 10 * variable["sigma"]
-    study = delamx.load(tables, changes)
-    return study.optimize(
-        iterations=options.iterations, assess_samples=0, workers=options.workers
-    ).design
+def optimum_without_scatter(study, tables):
+    """It has the narrowest guard that keeps the onset, and a last strip that only just breaks."""
+    film, onset = tables["constraints"][0]["upper"], tables["requirements"][0]["at_least"]
+
+    def design(guard, lead, gap):
+        return {"guard": guard, "lead": lead, "gap": gap, "width": (film - guard) / 2}
+
+    guard = brentq(lambda x: study.simulate(design(x, 5, 10)).onset_load - onset, 0.2, 1, xtol=1e-3)
+    candidates = []
+    for lead in (3, 4, 5, 6, 7):
+        with_gap = partial(design, guard, lead)
+        candidates.append(with_gap(farthest(study, with_gap, 7, 17)))
+    return max(candidates, key=study.evaluate)
 
 
 def draw(run, found, path):
@@ -55,7 +71,7 @@ def draw(run, found, path):
         colour = "#1f63a8" if name == "Robust" else "#6b7280"
         ax.plot([each.quantiles[0.05], each.quantiles[0.95]], [row, row], lw=7, c=colour, alpha=0.3)
         ax.plot(each.mean, row, "o", c=colour)
-        ax.annotate(name, (each.mean, row), (0, 8), textcoords="offset points", ha="center")
+        ax.text(0.02, row + 0.2, name, transform=ax.get_yaxis_transform())
     ax.set(yticks=[], ylim=(-0.5, len(found) - 0.3))
     ax.set_xlabel("absorbed energy (mJ): mean, and 5% to 95%")
     ax.spines[["left", "top", "right"]].set_visible(False)
@@ -66,8 +82,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder")
     parser.add_argument("--picture", help="a .png, .svg or .pdf file to draw")
-    parser.add_argument("--samples", type=int, default=400, help="of each design")
-    parser.add_argument("--iterations", type=int, default=50, help="without scatter")
+    parser.add_argument("--samples", type=int, default=300, help="of each design")
     parser.add_argument("--workers", type=int, help="default: one a core")
     options = parser.parse_args()
     warnings.simplefilter("ignore")  # The table says which designs break the requirement.
@@ -80,7 +95,7 @@ def main():
         "No strips": run.design,
         "Even, over the crack's path": evenly_spaced(tables, growth / 3),
         "Even, at the best pitch": evenly_spaced(tables, best_even_pitch(study, tables, options)),
-        "Best without scatter": optimum_without_scatter(tables, options),
+        "Best without scatter": optimum_without_scatter(study, tables),
         "Robust": run.design,
     }
     print("| Strips | guard, lead, gap, width | Made perfectly | Mean | Worst 5% | Onset kept |")

@@ -30,6 +30,9 @@ def run_lines(run: RunRecord) -> Lines:
         lines.append(("Gain", _gain(run, run.gain, unit)))
     for each in run.assessment.requirements if run.assessment else ():
         lines.append(("Requirement", f"{_VERDICTS[each.verdict]}: {_with_unit(run, each)}"))
+    for other in run.runners_up:
+        place = design_text(other.design, run.definition)
+        lines.append(("Runner-up", f"{place}: roughly {number(other.fun, unit, 3)}, unchecked"))
     lines.append(_ending(run))
     return lines if run.folder is None else [*lines, ("Files", str(run.folder))]
 

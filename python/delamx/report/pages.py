@@ -25,6 +25,7 @@ def report_html(run: RunRecord, simulate: bool = True) -> str:
         questions.scatter_section(run),
         sections.profiles_section(run),
         cracks_section(run, simulate),
+        sections.runners_up_section(run),
         sections.search_section(run),
         sections.landscape_section(run),
         sections.best_designs_section(run),

@@ -103,6 +103,25 @@ def profiles_section(run: RunRecord) -> Section:
     return Section("Along each variable", [text, _gallery(plots)])
 
 
+def runners_up_section(run: RunRecord) -> Section:
+    if not run.runners_up:
+        return Section("Other designs", [])
+    variables, objective = varied_dimensions(run), objective_of(run)
+    header = ["Design", f"Estimated {objective.words}", *(each.name for each in variables)]
+    designs = [("The answer", run.fun, run.design or {})]
+    designs += [(f"Runner-up {n}", o.fun, o.design) for n, o in enumerate(run.runners_up, 1)]
+    rows = [
+        [name, number(fun, objective.unit, 3), *(d.text(design[d.name]) for d in variables)]
+        for name, fun, design in designs
+    ]
+    text = (
+        "The search also met good designs far from the answer, which may be easier to make. Their "
+        "estimates are rough, and no fresh evaluations have checked them or their requirements. "
+        "Assess one before you use it."
+    )
+    return Section("Other designs", [text, Table(header, rows)])
+
+
 def search_section(run: RunRecord) -> Section:
     if not len(run.iterates.fun) or not varied_dimensions(run):
         return Section("The search", [])

@@ -47,6 +47,8 @@ def summarize_run(run: RunRecord) -> dict[str, Any]:
         summary["fun" if run.kind == "minimize" else "robust_work"] = run.fun
         summary |= {"iterations": len(run.iterates.fun), "seed": run.seed}
         summary |= {"robust": run.checked, "check": check}
+        keys = ("design", "fun", "probabilities")
+        summary["runners_up"] = [{key: each.get(key) for key in keys} for each in run.runners_up]
     if run.kind in ("optimize", "assess"):
         summary |= {"plain": run.plain_value, "gain": run.gain, "gain_stderr": run.gain_error}
     return summary | {
