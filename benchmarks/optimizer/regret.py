@@ -33,7 +33,9 @@ def affordable_seeds(contender: str, d: int) -> int:
 
 
 def cases(options: argparse.Namespace) -> Iterator[Case]:
-    everything = product(range(SEEDS), options.dimensions, options.families, options.contenders)
+    everything = product(
+        range(options.seeds), options.dimensions, options.families, options.contenders
+    )
     for seed, d, family, contender in everything:
         exists = d == 2 or family != "two-angle landscape"
         if exists and (options.all_seeds or seed < affordable_seeds(contender, d)):
@@ -82,6 +84,7 @@ def main() -> None:
     parser.add_argument("--contenders", nargs="+", choices=CONTENDERS, default=list(CONTENDERS))
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
     parser.add_argument("--dimensions", nargs="+", type=int, choices=DIMENSIONS, default=DIMENSIONS)
+    parser.add_argument("--seeds", type=int, default=SEEDS)
     parser.add_argument("--all-seeds", action="store_true", help="ten seeds in the slow cells too")
     parser.add_argument(
         "--minutes", type=float, default=np.inf, help="start no run after this long"

@@ -13,7 +13,7 @@ _OPENING, _LEAST_FINISH, _PROBES = 40, 25, (10, 24)
 _LONGEST_OPENING = 800  # evaluations; the Gaussian process could not hold more
 _FEWEST_BATCHES = 6  # in which a stage can achieve something
 # Scouts rarely find a better basin among many variables, and the trend needs more samples there.
-_VARIABLES, _EXPLORED = (6, 12, 32), (0.8, 0.5, 0.2)
+_VARIABLES, _EXPLORED = (6, 12, 32), (0.8, 0.3, 0.15)
 
 
 class Stage(StrEnum):
@@ -40,7 +40,7 @@ def lengths(problem: Problem, clock: Clock) -> dict[Stage, float]:
 
     explored = middle * float(np.interp(d, _VARIABLES, _EXPLORED)) * (not problem.start_given)
     explored *= 0.7 if problem.requirements else 1.0
-    probing = min(_PROBES[1] * d, explored / 2)
+    probing = min(_PROBES[1] * d, explored * (0.5 if d <= MAX_GUIDED_VARIABLES else 1.0))
     probing *= probing >= _PROBES[0] * d and problem.box.movable.sum() > 1
     scouting = explored - probing
     scouting *= scouting >= shortest and d <= MAX_GUIDED_VARIABLES

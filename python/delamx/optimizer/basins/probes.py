@@ -17,6 +17,8 @@ from delamx.optimizer.space import quantize
 
 _ON_THE_LINE = 1e-3  # sigmas
 _EVENLY = 10  # probes on a line before their values choose the next
+_REPEATS = 4  # probes at the design itself, which show any noise
+_CLEARLY = 2.0  # a gain that counts, in standard deviations of that noise
 _GRID = 1025
 
 
@@ -34,8 +36,8 @@ class Lines:
         """Points that split the most promising gaps of the lines with the fewest probes."""
         lines = {axis: [list(part) for part in line] for axis, *line in self._lines()}
         probes = np.tile(self._center, (count, 1))
-        # The first of all stays at the design, which lies on every line.
-        for probe in probes[0 if (self._count == 0).any() else 1 :]:
+        repeats = max(_REPEATS - int((self._count == 0).sum()), 0)
+        for probe in probes[repeats:]:
             axis = min(lines, key=lambda axis: len(lines[axis][0]))
             places, values = lines[axis]
             place = _split(np.array(places), np.array(values), *self._ends(axis))
@@ -46,7 +48,7 @@ class Lines:
         return self._box.confine(quantize(probes - self._center) + self._center)
 
     def improvements(self) -> tuple[Floats, Floats]:
-        """For each variable, the offset of its smoothed line's lowest point, and the gain there."""
+        """For each variable, the offset of its smoothed line's lowest point, and any clear gain."""
         offsets, gains = np.zeros((2, self._box.dimension))
         for axis, places, values in self._lines():
             if len(places) >= _EVENLY // 2:
@@ -57,7 +59,9 @@ class Lines:
                 # Rounded, so that round-off does not choose among equal places.
                 best = np.round((line - line.min()) / (np.ptp(values) or 1.0), 6).argmin()
                 offsets[axis], gains[axis] = grid[best], np.interp(0, grid, line) - line[best]
-        return offsets, self._unit * gains
+        repeated = self._merits[self._count == 0]
+        noise = repeated.std(ddof=1) if len(repeated) > 1 else 0.0
+        return offsets, self._unit * gains * (gains > _CLEARLY * noise)
 
     def _lines(self) -> Iterator[tuple[int, Floats, Floats]]:
         for axis in np.flatnonzero(self._box.movable).tolist():

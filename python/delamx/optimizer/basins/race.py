@@ -20,8 +20,10 @@ from delamx.optimizer.trend.search import TrendMethod
 
 # Shares of the finish until which a rival may take the lead: any, and one that is proven.
 _TRIALS_UNTIL, _CHANGES_UNTIL = 0.45, 0.7
-# Where in the methods' own schedules (see trend/schedule.py) the stages begin and end.
-_NARROWING, _NARROWING_WITH_REQUIREMENTS = (0.25, 0.7), (0.2, 0.5)
+# The methods' own progress (see trend/schedule.py) at which a stage begins or ends. With few
+# batches for it, narrowing begins further on.
+_BATCHES, _WIDEST = (12, 40), (0.25, 0.1)
+_AT_TARGET, _AT_TARGET_WITH_REQUIREMENTS = 0.65, 0.5
 _SHORTLY_BEFORE_THE_END = 0.85
 _MOST_STARTS = 100
 
@@ -77,12 +79,11 @@ class Race:
         """What moves the lead, and the progress by which that method sets its scatter."""
         planned = lengths(self.problem, clock)
         if stage == Stage.OPENING:
-            end = 1.0 if len(planned) == 1 else _NARROWING[1]
+            end = 1.0 if len(planned) == 1 else _AT_TARGET
             return GuidedMethod(self.problem, clock.batch_size), end * done
-        widest, at_target = (
-            _NARROWING_WITH_REQUIREMENTS if self.problem.requirements else _NARROWING
-        )
-        widest *= Stage.OPENING in planned
+        batches = planned.get(Stage.NARROWING, 0) / clock.batch_size
+        widest = float(np.interp(batches, _BATCHES, _WIDEST)) * (Stage.OPENING in planned)
+        at_target = _AT_TARGET_WITH_REQUIREMENTS if self.problem.requirements else _AT_TARGET
         ends = (widest, at_target) if stage == Stage.NARROWING else (at_target, 1.0)
         return TrendMethod(self.problem), float(np.interp(done, (0, 1), ends))
 

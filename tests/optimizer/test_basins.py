@@ -1,0 +1,133 @@
+"""The search for the right valley: whole searches against known optima, and the parts alone."""
+
+import json
+
+import numpy as np
+import pytest
+from scipy.optimize import LinearConstraint, approx_fprime
+
+from delamx.optimizer import Optimizer
+from delamx.optimizer.basins.bumps import Bumps
+from delamx.optimizer.basins.likelihood import Likelihood
+from delamx.optimizer.sampling import sobol_normals
+
+SQUARE, SIGMA = [(0, 1), (0, 1)], 0.02
+WIDE, NARROW, SHALLOW = np.array([[0.3, 0.35], [0.85, 0.8], [0.15, 0.9]])
+WELLS = [(WIDE, 1.0, 0.2), (NARROW, 1.5, 0.05), (SHALLOW, 0.2, 0.05)]
+
+
+def wells(x, sigma=0.0):
+    """Gaussian wells; with `sigma`, their exact mean under that scatter."""
+    total = 0.0
+    for center, depth, width in WELLS:
+        variance = width**2 + sigma**2
+        total -= depth * width**2 / variance * np.exp(-((x - center) ** 2).sum() / (2 * variance))
+    return total
+
+
+def bowl(x):
+    return ((x - 0.3) ** 2).sum()
+
+
+def two_valleys(x):
+    """Each variable has a valley near 0.25, and a better one near 0.75."""
+    return np.sum(np.cos(4 * np.pi * x) - 0.3 * x)
+
+
+def test_finds_a_narrow_basin_and_names_the_wide_one_but_not_a_poor_one(search):
+    result = search(wells, SQUARE, SIGMA, iterations=70).result()
+    assert result.x == pytest.approx(NARROW, abs=SIGMA / 4)
+    assert result.fun == pytest.approx(wells(result.x, SIGMA), abs=0.02)
+    (other,) = result.runners_up
+    assert other.x == pytest.approx(WIDE, abs=SIGMA)
+    assert other.fun == pytest.approx(wells(other.x, SIGMA), abs=0.02)
+    assert result.settled
+
+
+def test_finds_the_best_of_256_valleys(search):
+    result = search(two_valleys, [(0, 1)] * 8, SIGMA, max_evaluations=320).result()
+    assert result.x == pytest.approx(np.full(8, 0.752), abs=SIGMA)
+
+
+def test_thirty_evaluations_a_variable_settle_a_bowl_that_has_no_runner_up(search):
+    result = search(bowl, [(0, 1)] * 4, SIGMA, max_evaluations=120, iterations=100).result()
+    assert result.x == pytest.approx(np.full(4, 0.3), abs=SIGMA / 10)
+    assert result.fun == pytest.approx(4 * SIGMA**2, rel=0.1)
+    assert result.settled and result.runners_up == []
+
+
+def test_says_when_the_samples_are_too_few_for_a_rugged_function(search):
+    def rugged(x):
+        return np.sin(17 * x[0] + 11 * x[1]) * np.sin(13 * x[2] - 15 * x[3] + 9 * x[0])
+
+    result = search(rugged, [(0, 1)] * 4, 0.005, max_evaluations=80, iterations=100).result()
+    assert not result.settled
+    assert "too few to rule out" in result.message
+
+
+def test_a_given_start_keeps_to_its_basin(search):
+    result = search(wells, SQUARE, SIGMA, sigma_max=0.04, x0=[0.2, 0.2], iterations=20).result()
+    assert result.x == pytest.approx(WIDE, abs=SIGMA / 4)
+    assert result.runners_up == []
+
+
+def test_every_stage_resumes_exactly_and_keeps_the_constraints():
+    options = {"iterations": 60, "seed": 0, "constraints": LinearConstraint([[0, 1]], ub=0.7)}
+    unbroken, resumed = (Optimizer(SQUARE, SIGMA, **options) for _ in range(2))
+    designs, stages = [], set()
+    while not unbroken.done:
+        batch = unbroken.ask()
+        np.testing.assert_array_equal(resumed.ask(), batch)
+        unbroken.tell(batch, list(map(two_valleys, batch)))
+        resumed.tell(batch[::-1], list(map(two_valleys, batch[::-1])))
+        designs.extend(batch)
+        state = json.loads(json.dumps(resumed.state(), allow_nan=False))
+        stages.add(state["position"]["memory"].get("race", {}).get("stage"))
+        resumed = Optimizer(SQUARE, SIGMA, **options)
+        resumed.restore(state, designs, list(map(two_valleys, designs)))
+    assert stages >= {"opening", "narrowing", "probing", "scouting", "finish"}
+    result = resumed.result()
+    np.testing.assert_equal(dict(result), dict(unbroken.result()))
+    assert result.runners_up
+    assert max(each.x[1] for each in (*unbroken.history, *result.runners_up)) < 0.7 + 1e-7
+
+
+def test_a_deadline_in_the_midst_of_scouting_still_ends_on_the_best_design(finish):
+    optimizer = Optimizer(SQUARE, SIGMA, seed=0)
+    while optimizer.iteration < 45:
+        batch = optimizer.ask()
+        optimizer.tell(batch, list(map(two_valleys, batch)))
+    assert optimizer.state()["position"]["memory"]["race"]["stage"] == "scouting"
+    optimizer.finish_within(1)
+    result = finish(optimizer, two_valleys).result()
+    assert result.x == pytest.approx([0.752, 0.752], abs=SIGMA / 2)
+    assert result.sigma.tolist() == [SIGMA, SIGMA]
+
+
+def test_a_constant_function_passes_through_every_stage(search):
+    result = search(lambda x: 7.0, SQUARE, SIGMA, iterations=55).result()
+    assert result.success and result.fun == pytest.approx(7.0)
+
+
+def test_the_likelihood_has_its_own_gradient():
+    rng = np.random.default_rng(0)
+    units = rng.random((30, 3))
+    likelihood = Likelihood(units, np.exp(np.sin(5 * units).sum(axis=1)))
+    at = likelihood.prior + 0.3 * rng.standard_normal(len(likelihood.prior))
+    differences = approx_fprime(at, lambda parameters: likelihood.misfit(parameters)[0], 1e-6)
+    np.testing.assert_allclose(likelihood.misfit(at)[1], differences, atol=1e-3)
+
+
+def test_the_kernel_under_scatter_equals_its_sampled_mean():
+    rng = np.random.default_rng(0)
+    bumps = Bumps(np.array([6.0, 9.0]), np.array([1.5, 2.5]), fine=0.7, additive=1.3)
+    sites, weights, offset = rng.normal(0, 2, (7, 2)), rng.standard_normal(7), np.array([0.4, -1])
+    normals = sobol_normals(2, 2**15)
+    values = bumps.between(offset + normals, sites, 0.0) @ weights
+    exact = bumps.expand(offset, sites, weights)
+    assert exact.value == pytest.approx(values.mean(), abs=1e-3)
+    assert exact.value == pytest.approx(bumps.between(offset[None], sites, 1.0)[0] @ weights)
+    values -= values.mean()
+    np.testing.assert_allclose(exact.gradient, values @ normals / len(values), atol=2e-3)
+    hessian = (normals.T * values) @ normals / len(values)
+    np.testing.assert_allclose(exact.hessian, hessian, atol=3e-3)
