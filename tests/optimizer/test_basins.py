@@ -65,6 +65,13 @@ def test_says_when_the_samples_are_too_few_for_a_rugged_function(search):
     assert "too few to rule out" in result.message
 
 
+def test_a_small_budget_is_not_spent_where_a_constraint_forbids_the_design(search):
+    options = {"constraints": LinearConstraint([[1, 1, 1]], lb=2.1), "max_evaluations": 90}
+    result = search(bowl, [(0, 1)] * 3, SIGMA, **options).result()
+    assert result.x == pytest.approx([0.7, 0.7, 0.7], abs=SIGMA / 4)
+    assert result.settled
+
+
 def test_a_given_start_keeps_to_its_basin(search):
     result = search(wells, SQUARE, SIGMA, sigma_max=0.04, x0=[0.2, 0.2], iterations=20).result()
     assert result.x == pytest.approx(WIDE, abs=SIGMA / 4)

@@ -45,7 +45,7 @@ def test_a_bad_size_is_refused(size):
 
 @pytest.mark.filterwarnings("ignore:The search had not settled")
 def test_a_stored_run_goes_on_with_another_size(tmp_path, monkeypatch):
-    monkeypatch.setattr("delamx.api.reports.write_report", lambda run, simulate: None)
+    monkeypatch.setattr("delamx.api.reports.write_report", lambda *_, **__: None)
     for iterations, size in ((2, 5), (4, 8)):
         delamx.minimize(bowl, SQUARE, 0.05, out=tmp_path, iterations=iterations, batch_size=size)
     assert np.bincount(delamx.open_run(tmp_path).batches).tolist() == [5, 5, 5, 8, 8]

@@ -1,6 +1,7 @@
 """How the budget is shared among the stages of the default method."""
 
 from enum import StrEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,15 @@ _LONGEST_OPENING = 800  # evaluations; the Gaussian process could not hold more
 _FEWEST_BATCHES = 6  # in which a stage can achieve something
 # Scouts rarely find a better basin among many variables, and the trend needs more samples there.
 _VARIABLES, _EXPLORED = (6, 12, 32), (0.8, 0.3, 0.15)
+
+
+class _Shares(NamedTuple):
+    opening: float  # at most, of the budget
+    finish: float  # at least, of the budget
+    free: float  # of what the other stages could take from narrowing
+
+
+_PLAIN, _AT_RISK, _REQUIRED = _Shares(0.8, 0.28, 1), _Shares(0.5, 0.28, 1), _Shares(0.3, 0.5, 0.7)
 
 
 class Stage(StrEnum):
@@ -33,13 +43,14 @@ def lengths(problem: Problem, clock: Clock) -> dict[Stage, float]:
     opening: float = min(max(_OPENING * d, shortest), _LONGEST_OPENING) * guided
     if plain and total <= 1.25 * opening:
         return {Stage.OPENING: total}
-    opening = min(opening, total * (0.3 if problem.requirements else 0.8 if plain else 0.5))
-    finish = max(_LEAST_FINISH * d, total * (0.5 if problem.requirements else 0.28))
-    finish = min(finish, (total - opening) * (0.7 if problem.requirements else 1.0))
+    shares = _REQUIRED if problem.requirements else _PLAIN if plain else _AT_RISK
+    opening = min(opening, total * shares.opening)
+    finish = max(_LEAST_FINISH * d, total * shares.finish)
+    finish = min(finish, (total - opening) * shares.free)
     middle = total - opening - finish
 
     explored = middle * float(np.interp(d, _VARIABLES, _EXPLORED)) * (not problem.start_given)
-    explored *= 0.7 if problem.requirements else 1.0
+    explored *= shares.free
     probing = min(_PROBES[1] * d, explored * (0.5 if d <= MAX_GUIDED_VARIABLES else 1.0))
     probing *= probing >= _PROBES[0] * d and problem.box.movable.sum() > 1
     scouting = explored - probing

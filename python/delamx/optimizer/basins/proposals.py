@@ -1,5 +1,7 @@
 """Where the Gaussian process asks for samples: where the robust value might be lowest."""
 
+from itertools import islice
+
 import numpy as np
 
 from delamx.optimizer.basins.kriging import Kriging
@@ -21,7 +23,7 @@ def propose(
     means, _, explained = model.predict(offsets)
     covariance = model.covariance(offsets) - explained @ explained.T
     chosen: list[int] = []
-    for _ in range(min(count, _PARENTS)):
+    for _ in range(min(count, _PARENTS, len(offsets))):
         bounds = means - OPTIMISM * np.sqrt(np.maximum(np.diag(covariance), 0))
         bounds[chosen] = np.inf
         chosen.append(row := int(bounds.argmin()))
@@ -34,7 +36,7 @@ def propose(
 
 
 def candidates(model: Kriging, region: Region, good: Floats, rng: np.random.Generator) -> Floats:
-    """The most promising of many random offsets, and crosses between them."""
+    """The most promising of many random offsets that the region allows, and crosses between them."""
     best, count, dimension = good[0], _OF_A_KIND, good.shape[1]
     anywhere = rng.uniform(region.least, region.greatest, (3 * count, dimension))
     one_axis = np.arange(2 * count)[:, None] % dimension == np.arange(dimension)
@@ -46,7 +48,9 @@ def candidates(model: Kriging, region: Region, good: Floats, rng: np.random.Gene
     offsets = np.clip(offsets, region.least, region.greatest)
 
     means, errors, _ = model.predict(offsets)
-    parents = offsets[np.argsort(means - OPTIMISM * errors, kind="stable")[:_PARENTS]]
+    ranked = offsets[np.argsort(means - OPTIMISM * errors, kind="stable")]
+    parents = np.array(list(islice(filter(region.allows, ranked), _PARENTS)) or [best])
     crosses = rng.choice(parents, count) + rng.standard_normal((count, dimension))
     crosses += (rng.choice(parents, count) - best) * (rng.random((count, 1)) < 0.7)
-    return np.vstack([parents, np.clip(crosses, region.least, region.greatest)])
+    crosses = np.clip(crosses, region.least, region.greatest)
+    return np.vstack([parents, *filter(region.allows, crosses)])

@@ -1,6 +1,7 @@
 """Short searches from promising places outside the known basins. All share every sample."""
 
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -21,6 +22,7 @@ _CATCHING_UP = 0.2  # the share of its gap to the lead that it closes in a third
 _NEAREST_PER_VARIABLE, _NEAREST = 20, (60, 160)  # the samples that its model sees
 _SURVEYED = 0.17  # the share of each batch that covers the box, to find new starts
 _NARROWEST, _WIDEST = 1.5, 0.08  # a first scatter: in sigmas, and as a share of the range
+_HALFWAY = 0.5  # the progress at which the trend method asks for whole margins, and still strides
 _CELLS = 12  # along each variable
 _MOST_STARTS, _MOST_COMPARED = 200, 1000
 
@@ -51,9 +53,8 @@ class Scouting:
             self._method(scout).sample(scout.position, len(share), 0.0, rng)
             for scout, share in zip(scouts, shares, strict=False)
         ]
-        return np.vstack(
-            [*parts, latin_hypercube(self.problem.box, count - sum(map(len, parts)), rng)]
-        )
+        survey = latin_hypercube(self.problem.box, count - sum(map(len, parts)), rng)
+        return np.vstack([*parts, survey])
 
     def advance(self, scout: Scout, archive: Archive) -> Scout:
         progress = float(np.interp(len(scout.funs), (0, self.life), FLOOR_FALLS))
@@ -77,11 +78,9 @@ class Scouting:
         entrant = Entrant(scout.position, scout.fun).at_target()
         if not self.problem.requirements:
             return entrant
-        method, nearest = (
-            TrendMethod(self.problem),
-            _NEAREST_PER_VARIABLE * self.problem.box.dimension,
-        )
-        return Entrant(*archive.advance(method, entrant.position, 0.5, nearest)).at_target()
+        nearest = _NEAREST_PER_VARIABLE * self.problem.box.dimension
+        moved = archive.advance(TrendMethod(self.problem), entrant.position, _HALFWAY, nearest)
+        return Entrant(*moved).at_target()
 
     def start(self, archive: Archive, lead: Entrant, visited: Floats) -> Scout:
         """At a good sample that is far from every better one, and from the `visited` places."""
@@ -98,7 +97,9 @@ class Scouting:
         points = points[np.sort(np.unique(cells, axis=0, return_index=True)[1])]
         clear = np.min([distances(place, points) for place in visited], axis=0)
         rows = np.flatnonzero(clear >= np.median(clear) * (len(points) > _MOST_STARTS))
-        rows, stride = rows[:_MOST_STARTS], len(points) // _MOST_COMPARED + 1
+        allowed = (row for row in rows if self.problem.constraints.hold(points[row]))
+        rows = np.array(list(islice(allowed, _MOST_STARTS)) or rows[:_MOST_STARTS])
+        stride = len(points) // _MOST_COMPARED + 1
         gaps = [distances(points[row], points[:row:stride]).min(initial=clear[row]) for row in rows]
         # Scouts take turns to prefer a good value, and a lonely place.
         quality = (1 - np.arange(len(rows)) / len(rows)) ** (3, 1)[len(visited) % 2]
