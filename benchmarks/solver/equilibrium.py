@@ -23,6 +23,13 @@ def solve(seed: int) -> dict:
     start = time.process_time()
     try:
         simulation = coupons["random_coupon"](seed).simulate()
+        # A step takes the mode mix of its end, so a long one can be charged too much toughness.
+        refined = coupons["faults"](simulation) == ["energy from nowhere"] and any(
+            doubt.kind == "coarse-steps" for doubt in simulation.warnings
+        )
+        if refined:
+            finer = {"loading.steps": 4 * (len(simulation.load) - 1)}
+            simulation = coupons["random_coupon"](seed, finer).simulate()
     except (delamx.SolverError, delamx.StudyError) as error:
         row = {"faults": [f"{type(error).__name__}: {error}"[:200]], "warnings": [], "halved": 0}
     else:
@@ -30,6 +37,7 @@ def solve(seed: int) -> dict:
             "faults": coupons["faults"](simulation),
             "warnings": [doubt.kind for doubt in simulation.warnings],
             "halved": simulation.statistics.subdivisions,
+            "refined": refined,
         }
     return {"seed": seed, "seconds": time.process_time() - start} | row
 
@@ -57,6 +65,8 @@ def main() -> None:
     seconds = sorted(row["seconds"] for row in rows.values())
     print(f"{len(rows)} cases, {len(faulty)} failed or impossible")
     print(f"{sum(row['halved'] > 0 for row in rows.values())} needed a halved step")
+    refined = sum(row.get("refined", False) for row in rows.values())
+    print(f"{refined} warned of coarse steps, and kept the bound on energy only with finer ones")
     print(
         f"CPU: {sum(seconds):.0f} s, median {seconds[len(rows) // 2]:.2f}, most {seconds[-1]:.1f}"
     )
