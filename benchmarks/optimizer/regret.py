@@ -1,6 +1,6 @@
 """Compares the optimisers by how far their answer's true robust value is from the best possible.
 
-    pip install -r benchmarks/optimizer/requirements.txt
+    pip install -r benchmarks/optimizer/requirements-regret.txt
     python benchmarks/optimizer/regret.py
 
 Each finished run is appended to a file, so the same command resumes. Seeds are the outer loop:

@@ -36,7 +36,7 @@ def propose(
 
 
 def candidates(model: Kriging, region: Region, good: Floats, rng: np.random.Generator) -> Floats:
-    """The most promising of many random offsets that the region allows, and crosses between them."""
+    """The most promising of many random offsets that are allowed, and crosses between them."""
     best, count, dimension = good[0], _OF_A_KIND, good.shape[1]
     anywhere = rng.uniform(region.least, region.greatest, (3 * count, dimension))
     one_axis = np.arange(2 * count)[:, None] % dimension == np.arange(dimension)
