@@ -20,6 +20,8 @@ from published_problems import DEVELOPMENT, HELD_OUT, NOISE, PublishedProblem
 from records import Records
 from threadpoolctl import threadpool_limits
 
+import delamx
+
 BUDGETS = (303, 30)  # evaluations for each variable
 FLOOR, WRONG = 0.01, 1.0  # regrets that are as good as none, and that mean a wrong basin
 RELEASE = "0.1.0"
@@ -90,9 +92,11 @@ def main() -> None:
     options = parser.parse_args()
 
     if options.release and not options.in_release:
-        path = os.pathsep.join([str(options.release), os.environ.get("PYTHONPATH", "")])
+        path = os.pathsep.join([str(options.release.resolve()), os.environ.get("PYTHONPATH", "")])
         command = [sys.executable, *sys.argv, "--in-release"]
         subprocess.run(command, env=os.environ | {"PYTHONPATH": path}, check=True)
+    if options.in_release and not Path(delamx.__file__).is_relative_to(options.release.resolve()):
+        sys.exit("An editable install outranks --release. Use an environment without one.")
     contenders = [name for name in options.contenders if (name == RELEASE) == options.in_release]
     problems, records = DEVELOPMENT if options.development else HELD_OUT, Records(options.results)
     with threadpool_limits(1):

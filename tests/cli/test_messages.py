@@ -195,7 +195,7 @@ def test_a_terminal_gets_long_texts_wrapped_under_themselves(monkeypatch):
     assert table(lines) == "Label " + " word" * 6 + "\n      " + " word" * 6
 
 
-def test_runners_up_are_in_the_terminal_the_json_and_the_report(run, tmp_path):
+def test_runners_up_are_in_the_terminal_and_the_json(run, tmp_path):
     def wells(x):
         return min((x[0] - 0.2) ** 2, (x[0] - 0.8) ** 2 + 0.01) + (x[1] - 0.5) ** 2
 
@@ -203,5 +203,4 @@ def test_runners_up_are_in_the_terminal_the_json_and_the_report(run, tmp_path):
     other = run("report", "wells", "--json").json["runners_up"][0]
     assert list(other["design"].values()) == pytest.approx([0.8, 0.5], abs=0.05)
     assert other["fun"] == pytest.approx(0.0108, abs=0.003)  # 0.01, and two sigmas squared.
-    assert "Runner-up 1" in (tmp_path / "wells" / "report.html").read_text("utf-8")
     assert f"x0 = {other['design']['x0']:.6g}" in run("report", "wells").out

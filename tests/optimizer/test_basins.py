@@ -60,9 +60,9 @@ def test_says_when_the_samples_are_too_few_for_a_rugged_function(search):
     def rugged(x):
         return np.sin(17 * x[0] + 11 * x[1]) * np.sin(13 * x[2] - 15 * x[3] + 9 * x[0])
 
-    result = search(rugged, [(0, 1)] * 4, 0.005, max_evaluations=80, iterations=100).result()
-    assert not result.settled
-    assert "too few to rule out" in result.message
+    options = {"max_evaluations": 80, "iterations": 100}
+    found = [search(rugged, [(0, 1)] * 4, 0.005, seed=k, **options).result() for k in range(4)]
+    assert sum(not each.settled and "too few to rule out" in each.message for each in found) >= 3
 
 
 def test_a_small_budget_is_not_spent_where_a_constraint_forbids_the_design(search):

@@ -85,6 +85,11 @@ def test_a_huge_penalty_elsewhere_does_not_blur_the_optimum(search, forbidden):
     assert result.x == pytest.approx([0.3, 0.3], abs=0.01)
 
 
+def test_no_estimate_lies_far_below_every_value(search):
+    optimizer = search(lambda x: 1e6 if x[0] < 0 else bowl(x), SQUARE, 0.05)
+    assert min(iterate.fun for iterate in optimizer.history[1:]) > -1
+
+
 def test_a_wide_start_in_a_corner_samples_within_three_sigmas_of_the_bounds(method):
     optimizer = Optimizer([(0, 1)] * 12, 0.01, 100.0, method=method, x0=np.ones(12), seed=0)
     optimizer.tell(optimizer.ask(), np.zeros(36))

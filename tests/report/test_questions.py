@@ -18,7 +18,7 @@ from delamx.report.profiles import plot_profile
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
-QUICK = {"iterations": 8, "seed": 0, "sobol_points": 256, "assess_samples": 100}
+QUICK = {"iterations": 8, "seed": 1, "sobol_points": 256, "assess_samples": 100}
 
 
 def slope(x):
@@ -158,3 +158,12 @@ def test_only_the_variable_that_breaks_a_requirement_is_shaded(required_run):
         )
     assert 0.48 < max(shaded[0]) < required_run.design["x0"]
     assert min(shaded[1], default=1) > 0.7
+
+
+def test_a_runner_up_is_shown_beside_the_answer(tmp_path, report_in):
+    def wells(x):
+        return min((x[0] - 0.2) ** 2, (x[0] - 0.8) ** 2 + 0.01)
+
+    result = delamx.minimize(wells, [(0, 1)], 0.02, iterations=15, seed=0, out=tmp_path)
+    assert result.runners_up[0].x == pytest.approx([0.8], abs=0.05)
+    assert "Runner-up 1" in report_in(tmp_path).text

@@ -49,7 +49,7 @@ def test_a_worker_killed_in_mid_batch_changes_nothing(
     victim.kill()
     summary = json.loads(process.communicate(timeout=120)[0])
     assert (summary["evaluations"], summary["failures"]) == (18, 0)
-    assert not is_alive(trapped)
+    wait_for(lambda: not is_alive(trapped), 20)
     delamx.load(study).optimize(tmp_path / "local", seed=1, workers=1)
     assert history(tmp_path / "dask") == history(tmp_path / "local")
     (survivor,) = (worker for worker in workers if worker is not victim)

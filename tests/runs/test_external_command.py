@@ -89,11 +89,11 @@ def test_named_results_are_read_from_the_last_json_object(tmp_path, content):
     assert read_outcome(tmp_path / "out", "out").quantities == {"mass": 2.5, "safe": 1.0}
 
 
-def test_a_time_limit_ends_the_commands_children_too(tmp_path, command_study, is_alive):
+def test_a_time_limit_ends_the_commands_children_too(tmp_path, command_study, wait_for, is_alive):
     script = 'trap "" TERM; sleep 600 & echo $! > "$3/pid"; wait'
     with pytest.raises(delamx.SolverError, match="time limit"):
         delamx.load(command_study(script, "time_limit = 1")).evaluate([0.5])
-    assert not is_alive(int((tmp_path / "pid").read_text()))
+    wait_for(lambda: not is_alive(int((tmp_path / "pid").read_text())), 20)
 
 
 @pytest.mark.parametrize(("goal", "best"), [("minimize", 0), ("maximize", 1)])

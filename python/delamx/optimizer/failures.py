@@ -4,8 +4,10 @@ import numpy as np
 from scipy.special import chdtrc
 
 from delamx.optimizer.checks import Flags, Floats
+from delamx.optimizer.neighbors import nearest
 
 _SIGNIFICANCE = 0.01
+_NEIGHBORS = 3  # the nearest good sample in each of so many parts of them
 _MAX_EXCESS = 1e9
 _MAX_VALUE = 1e300
 
@@ -23,7 +25,7 @@ def penalize(offsets: Floats, values: Floats, sigma: Floats) -> Floats:
 
     Where failures fill a region, they count as clearly worse than the worst value seen, so that
     the design keeps its distance. Where they strike at random, that would only add noise, and
-    they count as the worst of the good samples about as close to the design.
+    they count as the worst of a few good samples beside them.
     """
     failed = ~np.isfinite(values)
     if not failed.any():
@@ -32,11 +34,12 @@ def penalize(offsets: Floats, values: Floats, sigma: Floats) -> Floats:
     if _depend_on_place(scaled, failed):
         good = values[~failed]
         return np.where(failed, good.max() + (np.ptp(good) or abs(good.max()) or 1.0), values)
-    distance = np.linalg.norm(scaled, axis=1)
-    order = np.argsort(distance[~failed], kind="stable")
-    worst_so_far = np.maximum.accumulate(values[~failed][order])
-    closer = np.searchsorted(distance[~failed][order], distance) + 10 * offsets.shape[1]
-    return np.where(failed, worst_so_far[np.minimum(closer, len(order) - 1)], values)
+    good, filled = np.flatnonzero(~failed), values.copy()
+    parts = (good[first::_NEIGHBORS] for first in range(min(_NEIGHBORS, len(good))))
+    unwrapped = np.zeros_like(sigma)
+    beside = [values[rows[nearest(scaled[rows], scaled[failed], unwrapped)]] for rows in parts]
+    filled[failed] = np.max(beside, axis=0)
+    return filled
 
 
 def _depend_on_place(offsets: Floats, failed: Flags) -> bool:

@@ -12,6 +12,8 @@ from delamx.optimizer.requirements import Requirement
 from delamx.optimizer.risk import Risk
 from delamx.optimizer.space import Box
 
+_NEAR = 20  # samples
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -69,6 +71,16 @@ class Samples:
         """Whether each sample keeps the limits of all requirements."""
         passed: Flags = np.all(self.excesses <= 0, axis=1)
         return passed
+
+    def credible(self, estimate: float, offset: Floats) -> float:
+        """The estimate, or the mean of the samples near `offset` if they are all far above it.
+
+        A smooth model undershoots beside a huge value, and would win every comparison so.
+        """
+        squares = ((self.offsets - offset) ** 2).sum(axis=1)
+        near = self.values[np.argsort(squares, kind="stable")[:_NEAR]]
+        least = near.min() - (np.median(near) - near.min())
+        return estimate if estimate >= least else float(near.mean())
 
     def rows(self, rows: NDArray[np.intp]) -> "Samples":
         return Samples(self.offsets[rows], self.values[rows], self.excesses[rows])

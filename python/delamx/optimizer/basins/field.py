@@ -17,7 +17,7 @@ class Field:
     tenure: int = 0  # iterations since the lead last changed
     rivals: list[Entrant] = field(default_factory=list)  # the best first
     scouts: list[Scout] = field(default_factory=list)
-    starts: list[list[float]] = field(default_factory=list)  # of the scouts so far
+    starts: list[list[float]] = field(default_factory=list)  # of the scouts, or the one given
     probes: list[list[float]] = field(default_factory=list)  # for the next batch
     earlier: list[float] = field(default_factory=list)  # the lead's design shortly before the end
     # Known once the budget is spent.

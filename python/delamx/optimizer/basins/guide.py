@@ -72,7 +72,8 @@ class GuidedMethod:
             chosen = propose(model, box, region, np.vstack([boldest, rivals]), wanted, rng)
             memory["proposals"] = quantize(box.confine(position.center + chosen, OVERHANG)).tolist()
         moved = Position(position.center + offset, limits, sigma, step, memory)
-        return moved, expand_risk(model, self.problem.risk, offset).value
+        value = expand_risk(model, self.problem.risk, offset).value
+        return moved, samples.credible(value, offset)
 
     def _step(self, model: Kriging, region: Region, rivals: Floats) -> tuple[Floats, Floats]:
         """The next design, which keeps to where the model is sure; and the model's own best."""

@@ -14,6 +14,7 @@ from delamx.optimizer.risk import Expansion
 from delamx.optimizer.space import OVERHANG, Box, quantize
 
 _BOTH_ENDS = 2**0.5  # the blur of a covariance between two averages
+_LEVELS = 2**18  # to which a value's digits are rounded, far below the least noise of the model
 _LEAST_RIDGE = 0.1  # of the whole change along the way
 
 
@@ -35,7 +36,8 @@ class Kriging:
         # All is rounded, so that the round-off which other units cause cannot grow.
         self._sites = quantize(sites)
         ranges = quantize(np.maximum(box.length, 2 * OVERHANG))
-        above = np.minimum(above / typical, 1e30).astype(np.float32).astype(float)
+        mantissas, exponents = np.frexp(np.minimum(above / typical, 1e30))
+        above = np.ldexp(np.round(mantissas * _LEVELS) / _LEVELS, exponents)
         likelihood = Likelihood(self._sites / ranges, above)
         parameters = likelihood.prior if earlier is None else np.array(earlier)
         if learn:

@@ -92,6 +92,9 @@ class Race:
         lead = race.lead
         if race.stage == Stage.OPENING:
             self._add_valleys(race, archive)
+            for start in race.starts:
+                given = Review(archive, lead.position).at_its_best(np.array(start))
+                race.add_rival(given, self.problem)
             race.lead = scouting.retire(Scout(lead.position, lead.fun), archive)
             race.add_rival(race.lead, self.problem)  # A wide scatter can drift out of its basin.
         if race.stage == Stage.PROBING and lead.fun is not None:
@@ -104,6 +107,8 @@ class Race:
         race.scouts, race.probes = [], []
 
     def _enter(self, stage: Stage, race: Field) -> None:
+        if stage == Stage.OPENING and self.problem.start_given:
+            race.starts = [race.lead.position.center.tolist()]  # Its basin may prove the best.
         if stage not in (Stage.OPENING, Stage.NARROWING):
             race.lead = race.lead.at_target()
         if stage in (Stage.PROBING, Stage.FINISH):

@@ -51,13 +51,19 @@ class Review:
         for start in filter(self._region.allows, self._good):
             if len(found) <= MOST and all(model.has_ridge(start, known) for known in found):
                 found.append(descend(model.expand, self._region, start, model.reach / 2, 3)[0])
-        return [
-            Entrant.at(
-                settle(self._problem, self._position.center + offset),
-                self._least + self._unit * expand_risk(model, self._problem.risk, offset).value,
-            )
-            for offset in found[1:]
-        ]
+        risk = self._problem.risk
+        return [self._entrant(way, expand_risk(model, risk, way).value) for way in found[1:]]
+
+    def at_its_best(self, center: Floats) -> Entrant:
+        """Another design, with as low an estimate as the model allows."""
+        way = self._problem.box.offsets(center, self._position.center)
+        means, errors, _ = self._model.predict(way[None])
+        return self._entrant(way, float(self._model.unwarp(means - _DOUBT * errors)[0]))
+
+    def _entrant(self, offset: Floats, estimate: float) -> Entrant:
+        center = settle(self._problem, self._position.center + offset)
+        value = self._samples.credible(estimate, offset)
+        return Entrant.at(center, self._least + self._unit * value)
 
     def _near(self, offset: Floats) -> Floats:
         squares = ((self._samples.offsets - offset) ** 2).sum(axis=1)
@@ -79,7 +85,8 @@ class Review:
     def _good(self) -> Floats:
         """Samples with good surroundings, the best first, and none close to a better one."""
         offsets = np.clip(self._samples.offsets, self._region.least, self._region.greatest)
-        offsets = offsets[np.argsort(self._samples.values, kind="stable")[: 10 * _STARTS]]
+        offsets = offsets[np.argsort(self._samples.values, kind="stable")]
+        offsets = offsets[abs(offsets).max(axis=1) >= SAME_BASIN][: 10 * _STARTS]
         means, errors, _ = self._model.predict(offsets)
         offsets = offsets[np.argsort(means + errors, kind="stable")]
         kept = np.zeros((1, offsets.shape[1]))

@@ -3,19 +3,23 @@
 import numpy as np
 
 from delamx.optimizer.archive import Archive
-from delamx.optimizer.basins.entrants import Entrant
+from delamx.optimizer.basins.entrants import SAME_BASIN, Entrant
 from delamx.optimizer.basins.kriging import Kriging
 from delamx.optimizer.basins.merit import merits
 
 MOST = 4
-_POOR = 0.8  # the quantile of all samples that stands for a design chosen without thought
+_POOR = 0.8  # the quantile of the samples elsewhere that stands for a design chosen without thought
 _SAMPLES_A_PLACE = 40
 
 
 def runners_up(archive: Archive, answer: Entrant, rivals: list[Entrant]) -> list[Entrant]:
     """Those that have half the answer's gain over a poor design, and a basin of their own."""
     problem, kept = archive.problem, [answer]
-    bar = (answer.rank(problem)[1] + float(np.nanquantile(archive.values, _POOR))) / 2
+    apart = abs(problem.box.offsets(archive.points, answer.position.center)).max(axis=1)
+    elsewhere = archive.values[(apart >= SAME_BASIN) & np.isfinite(archive.values)]
+    if not len(elsewhere):
+        return []
+    bar = (answer.rank(problem)[1] + float(np.quantile(elsewhere, _POOR))) / 2
     for rival in rivals:
         if len(kept) > MOST or rival.rank(problem) > (0.0, bar):
             break

@@ -69,7 +69,7 @@ class TrendMethod:
 
         steering = Steering(self.problem, position, samples, progress)
         offset = self._solve_subproblem(surrogate, reluctance, region, steering)
-        value = surrogate.expand(offset, np.ones_like(sigma)).value
+        value = samples.credible(surrogate.expand(offset, np.ones_like(sigma)).value, offset)
         step = quantize(offset / position.limits)
         limits = contraction_rate(step, position.step) * position.limits
         if self._lost(steering.probabilities(offset), progress):
