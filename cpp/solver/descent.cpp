@@ -11,8 +11,6 @@ constexpr int max_trials = 40;
 // The strong Wolfe conditions. A trial costs far less than a direction, so they are tight.
 constexpr double sufficient_decrease = 1e-4;
 constexpr double flat_enough = 0.3;
-// A loose part moves at no cost, and rounding alone would draw a search along it without end.
-constexpr double farthest = 100;
 
 struct Trial {
   double length, energy, slope;

@@ -26,6 +26,9 @@ class Descent {
   BulkState state;
   // Only these springs are moved and looked at. The others are taken for linear, and fall behind.
   Range window;
+  // A multiple of the first trial. A loose part moves at no cost, and rounding alone would draw a
+  // search along it without end.
+  double farthest = 100;
 
  private:
   const Interface& interface_;

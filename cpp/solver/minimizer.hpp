@@ -28,6 +28,9 @@ class Minimizer {
   virtual Outcome resume() = 0;
   // Goes on more carefully, as the proof has refused the state. `rebuilt` is the proof's.
   virtual Outcome retry(const BulkState& rebuilt) = 0;
+  // Called after a step has failed, before it is tried again in halves.
+  virtual void recover() {}
+
   virtual const BulkState& state() const = 0;
   virtual void accept(const BulkState& proven) = 0;
   // Of the last accepted state.

@@ -19,6 +19,9 @@ constexpr int memory = 8;
 constexpr int iterations_per_refresh = 6;
 // So far below the tolerance, a decrement is rounding and further iterations gain nothing.
 constexpr double hopeless = 1e-8;
+// Once a step has failed, rounding may be pushing a loose part. Searches along a direction are then
+// short, and gains below this share of the rounding are not pursued. The proof asks no less.
+constexpr double wary_reach = 3, noise_share = 1e-3;
 
 class NativeMinimizer : public Minimizer {
  public:
@@ -86,6 +89,12 @@ class NativeMinimizer : public Minimizer {
     return resume();
   }
 
+  void recover() override {
+    preconditioner_.hold_more_firmly();
+    descent_.farthest = wary_reach;
+    wary_ = true;
+  }
+
   const BulkState& state() const override { return descent_.state; }
   void accept(const BulkState& proven) override { predictor_.accept(proven, !snapped_); }
   Bookmark bookmark() override {
@@ -99,11 +108,14 @@ class NativeMinimizer : public Minimizer {
     descent_.evaluate();
     interface_.tangents(state().opening, tangents_);
     enough_ = tolerances_.energy(state().energy(), tolerance_);
+    if (wary_)
+      enough_ += noise_share * tolerances_.cancellation(state(), specimen_.response().stiffness());
   }
 
   // Forces that are out of balance beside a grip cost no energy, and yet they count in the load.
   bool is_balanced() const {
-    return std::abs(descent_.slope(state().opening)) <= tolerances_.identity(state(), tolerance_);
+    return tolerances_.keeps_identity(descent_.slope(state().opening), state(), tolerance_,
+                                      specimen_.response().stiffness());
   }
 
   // Brings the springs outside the window up to date. If that would take one of them further than
@@ -219,7 +231,7 @@ class NativeMinimizer : public Minimizer {
   Windows windows_;
   double tolerance_ = 0, enough_ = 0, least_load_ = 0;
   int iterations_left_ = 0;
-  bool snapped_ = false;
+  bool snapped_ = false, wary_ = false;
 };
 
 }  // namespace

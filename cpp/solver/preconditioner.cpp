@@ -22,6 +22,10 @@ constexpr double negligible_stiffness = 1e-3;
 constexpr double inclusion_floor = 1e-6;
 // Holds an arm that has come off, and is far below the bending stiffness of a long arm.
 constexpr double mid_plane_floor = 1e-11;
+// Arms resist sliding far more than parting, and one that has come off could slide away freely.
+constexpr double firmer_in_shear = 1e3;
+// Tenfold each. Firmer floors than that would slow the descent too much.
+constexpr int most_firmings = 4;
 
 // These two settle most springs without eigenvectors.
 bool is_still_firm(const Tangent& tangent, const Tangent& held, double negligible) {
@@ -31,11 +35,15 @@ bool is_still_firm(const Tangent& tangent, const Tangent& held, double negligibl
          4 * std::abs(tangent.ss - held.ss) <= tangent.ss;
 }
 
-bool is_still_open(const Tangent& tangent, const Tangent& held, double negligible, double floor) {
+bool is_still_open(const Tangent& tangent, const Tangent& held, double negligible,
+                   const Tangent& floor) {
   const auto size = [](const Tangent& t) {
     return std::max(std::abs(t.nn), std::abs(t.ss)) + std::abs(t.ns);
   };
-  return size(tangent) < negligible && size(held - Tangent{floor, 0, floor}) <= stiff_drift * floor;
+  const Tangent off = held - floor;
+  return size(tangent) < negligible && std::abs(off.nn) <= stiff_drift * floor.nn &&
+         std::abs(off.ss) <= stiff_drift * floor.ss &&
+         off.ns * off.ns <= 0.25 * stiff_drift * stiff_drift * floor.nn * floor.ss;
 }
 
 }  // namespace
@@ -47,8 +55,9 @@ Preconditioner::Preconditioner(const Discretization& problem, const LinearRespon
     const double scale = std::min(rest, problem.modulus_beside(s));
     const bool on_inclusion = problem.space.springs()[s].inclusion >= 0;
     negligible_.push_back(negligible_stiffness * scale);
-    floor_.push_back(
-        std::max((on_inclusion ? inclusion_floor : mid_plane_floor) * scale, 1e-14 * rest));
+    const double floor =
+        std::max((on_inclusion ? inclusion_floor : mid_plane_floor) * scale, 1e-14 * rest);
+    floor_.push_back({floor, 0, on_inclusion ? floor : firmer_in_shear * floor});
   }
 }
 
@@ -57,11 +66,19 @@ void Preconditioner::spread(BulkState& step, Range window) {
   current_.respond_around(closing_, window, step);
 }
 
+void Preconditioner::hold_more_firmly() {
+  reset();
+  if (firmings_++ < most_firmings)
+    for (Tangent& floor : floor_) floor = floor * 10;
+}
+
 Preconditioner::Drift Preconditioner::drift(int s, const Tangent& tangent, bool convex,
                                             double softening_drift) const {
-  const auto followed = [&](double stiffness) {
-    return floor_[s] +
-           ((convex ? stiffness : std::abs(stiffness)) < negligible_[s] ? 0 : stiffness);
+  const auto followed = [&](const Mode& mode) {
+    const auto [normal, shear] = mode.direction;
+    const double size = convex ? mode.stiffness : std::abs(mode.stiffness);
+    return floor_[s].nn * normal * normal + floor_[s].ss * shear * shear +
+           (size < negligible_[s] ? 0 : mode.stiffness);
   };
   const auto allowance = [&](double stiffness) {
     return stiffness > 0 ? stiff_drift * stiffness : -softening_drift * stiffness;
@@ -73,7 +90,7 @@ Preconditioner::Drift Preconditioner::drift(int s, const Tangent& tangent, bool 
 
   std::array<Mode, 2> wanted{Mode{tangent.nn, {1, 0}}, Mode{tangent.ss, {0, 1}}};
   if (tangent.ns != 0) wanted = modes(tangent);
-  for (Mode& mode : wanted) mode.stiffness = followed(mode.stiffness);
+  for (Mode& mode : wanted) mode.stiffness = followed(mode);
   double allowed[2] = {allowance(wanted[0].stiffness), allowance(wanted[1].stiffness)};
   // As the modes turn, the stiffer one leaks into the softer, which would then never be close.
   const double larger = std::max(std::abs(wanted[0].stiffness), std::abs(wanted[1].stiffness));
@@ -139,7 +156,7 @@ void Preconditioner::follow_convex(const std::vector<Tangent>& tangents, Range w
       wanted = current_.stiffness();
       std::copy_n(&tangents[window.begin], window.size(), &wanted[window.begin]);
     } else {
-      for (double& floor : floor_) floor *= 10;
+      for (Tangent& floor : floor_) floor = floor * 10;
     }
     const Range touched{0, std::max(touched_, window.end)};
     reset();
@@ -148,7 +165,7 @@ void Preconditioner::follow_convex(const std::vector<Tangent>& tangents, Range w
 }
 
 Tangent Preconditioner::excess(int s, const Tangent& tangent) const {
-  return current_.stiffness()[s] - tangent - Tangent{1, 0, 1} * floor_[s];
+  return current_.stiffness()[s] - tangent - floor_[s];
 }
 
 }  // namespace delamx

@@ -20,6 +20,8 @@ class Preconditioner {
   void spread(BulkState& step, Range window);
   // Drops all updates, and with them their rounding errors.
   void reset() { current_ = pristine_, touched_ = 0; }
+  // Starts afresh, and gives loose parts less room to be drawn away by rounding.
+  void hold_more_firmly();
   // Springs from this one on have their stiffness at rest.
   int untouched_from() const { return touched_; }
 
@@ -53,9 +55,10 @@ class Preconditioner {
 
   const LinearResponse& pristine_;
   LinearResponse current_;
-  Vector negligible_, floor_, closing_;
+  Vector negligible_, closing_;
+  std::vector<Tangent> floor_;
   std::vector<StiffnessChange> changes_;
-  int touched_ = 0;
+  int touched_ = 0, firmings_ = 0;
 };
 
 }  // namespace delamx

@@ -54,7 +54,7 @@ Verdict Proof::judge(const BulkState& claim) {
       state_.drive * state_.reaction - (2 * bulk + dot(state_.opening, forces_, springs));
   const double allowed = tolerances_.identity(state_, tolerance_);
   if (!(residual_energy(claim) <= tolerances_.energy(bulk, tolerance_) &&
-        std::abs(miss) <= allowed &&
+        tolerances_.keeps_identity(miss, state_, tolerance_, rest) &&
         std::abs((state_.reaction - claim.reaction) * claim.drive) <= allowed))
     return Verdict::refused;
 

@@ -49,6 +49,7 @@ bool Stepper::advance_to(double target, const Listener& listener, double least_l
     if (++halvings > max_halvings)
       throw SolverError("no equilibrium could be found and proved, even with the step halved " +
                         std::to_string(max_halvings) + " times");
+    minimizer_->recover();
     stride = 0.5 * std::abs(drive - from);
     ++minimizer_->effort.subdivisions;
   }
@@ -108,7 +109,7 @@ void Stepper::accept(const Listener& listener) {
   energies_ = {apart ? std::max(0.0, energies.elastic) : energies.elastic, energies.cohesive};
   interface_.commit(accepted_.opening);
   minimizer_->accept(proof_.state());
-  tolerances_.accept(proof_.state());
+  tolerances_.accept(proof_.state(), energies.cohesive);
 }
 
 }  // namespace delamx

@@ -14,7 +14,8 @@ class Tolerances {
   // `cell_energy` breaks the interface along one cell.
   explicit Tolerances(double cell_energy) : cell_energy_(cell_energy) {}
 
-  void accept(const BulkState& state) {
+  void accept(const BulkState& state, double cohesive) {
+    largest_cohesive_ = std::max(largest_cohesive_, cohesive);
     largest_energy_ = std::max(largest_energy_, state.energy());
     largest_load_ = std::max(largest_load_, std::abs(state.reaction));
     if (state.drive != 0)
@@ -36,6 +37,24 @@ class Tolerances {
            rounding * largest_energy_;
   }
 
+  // A part that has come off moves far, and the springs' stiffness at rest must cancel on it. Of
+  // the energy that they would store there, this much is rounding in the identity.
+  double cancellation(const BulkState& state, const std::vector<Tangent>& rest) const {
+    double stored = 0;
+    for (int s = 0; s < state.springs().end; ++s) {
+      const auto [normal, shear] = rest[s] * &state.opening[2 * s];
+      stored += normal * state.opening[2 * s] + shear * state.opening[2 * s + 1];
+    }
+    const double scale = largest_load_ * std::abs(state.drive) + largest_cohesive_;
+    return std::min(2e-15 * stored, 1e-4 * scale);
+  }
+
+  bool keeps_identity(double miss, const BulkState& state, double tolerance,
+                      const std::vector<Tangent>& rest) const {
+    const double excess = std::abs(miss) - identity(state, tolerance);
+    return excess <= 0 || excess <= cancellation(state, rest);
+  }
+
   // Whether the load cannot be told from none: the specimen has come apart.
   bool carries_nothing(const BulkState& state) const {
     return std::abs(state.reaction) <
@@ -48,6 +67,7 @@ class Tolerances {
   static constexpr double rounding = 1e-13;
 
   double cell_energy_, largest_energy_ = 0, largest_load_ = 0, largest_stiffness_ = 0;
+  double largest_cohesive_ = 0;
 };
 
 }  // namespace delamx

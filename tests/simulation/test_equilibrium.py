@@ -1,6 +1,7 @@
 """No false state leaves the solver, however a specimen is meshed or however far it is loaded."""
 
 import runpy
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ random_coupon, faults, differences = (
 TOWS = Path(__file__).parents[2] / "examples" / "coupon" / "tows.toml"
 # These once failed: at a displacement of zero, or in closing in on a peak while reloading.
 HARD_SEEDS = [78, 88, 140, 155]
+LOOSE = tomllib.loads(Path(__file__).with_name("loose_coupons.toml").read_text())
 COARSE = {"mesh": {"size": 2, "degree": 1}, "loading": {"displacement": 3, "steps": 30}}
 COARSE |= {"specimen.precrack": 50, "specimen.length": 150}
 
@@ -24,6 +26,11 @@ COARSE |= {"specimen.precrack": 50, "specimen.length": 150}
 @pytest.mark.parametrize("seed", [*range(1, 70), *HARD_SEEDS])
 def test_a_random_coupon_does_nothing_impossible(seed):
     assert faults(random_coupon(seed, most_unknowns=15_000).simulate()) == []
+
+
+@pytest.mark.parametrize("name", LOOSE)
+def test_rounding_does_not_draw_loose_arms_away(name):
+    assert faults(delamx.load(LOOSE[name]).simulate()) == []
 
 
 def test_the_identities_notice_a_false_state():
