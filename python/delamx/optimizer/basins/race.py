@@ -26,6 +26,7 @@ _BATCHES, _WIDEST = (12, 40), (0.25, 0.1)
 _AT_TARGET, _AT_TARGET_WITH_REQUIREMENTS = 0.65, 0.5
 _SHORTLY_BEFORE_THE_END = 0.85
 _MOST_STARTS = 100
+_RUGGED = 3  # other valleys; where few samples show so many, they have probably missed some
 
 
 @dataclass(frozen=True)
@@ -142,6 +143,7 @@ class Race:
         review = Review(archive, race.lead.position)
         race.improving = review.has_improved_on(np.array(race.earlier))
         if race.stage == Stage.OPENING:
-            race.unexplored = not self.problem.start_given and review.might_be_beaten()
             self._add_valleys(race, archive)
+            rugged = len(race.rivals) >= _RUGGED
+            race.unexplored = not self.problem.start_given and (rugged or review.might_be_beaten())
         race.runners_up = runners_up(archive, race.lead, race.rivals)
