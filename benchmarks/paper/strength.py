@@ -2,11 +2,10 @@
 
 The failure index is the stress over the strength, so one sweep of both angles serves every
 strength. Each strength's best design on that table is then checked with fresh simulations.
-Repeat the command to resume it. It prints the table of docs/paper.md, and writes strength.json.
+Repeat the command to resume it. It prints the table of docs/paper.md.
 """
 
 import argparse
-import json
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +18,7 @@ RATIOS = (2, 2.5, 3, 3.5, 4, 4.5, 5)  # of the matrix's strength to the interfac
 SWEPT_RATIO = 10  # any would do; at this one, nothing breaks and warns
 INTERFACE_STRENGTH = 0.1  # normal_work / (e * normal_opening)
 PROBABILITY = 0.95
+WITH_MARGIN = 0.995  # on the table, which misses jumps between its points, if a check refutes it
 SIGMA = 3.6
 
 
@@ -39,12 +39,12 @@ def by_whole_degrees(table):
     return map_coordinates(table, places, order=1, mode="grid-wrap")
 
 
-def best_design(work, stress, ratio):
+def best_design(work, stress, ratio, probability):
     """The most robust work among the designs that survive, or else the likeliest to survive."""
     robust = gaussian_filter(work, SIGMA, mode="wrap")
     survival = gaussian_filter((stress <= ratio).astype(float), SIGMA, mode="wrap")
-    if survival.max() >= PROBABILITY:
-        merit = np.where(survival >= PROBABILITY, robust, -np.inf)
+    if survival.max() >= probability:
+        merit = np.where(survival >= probability, robust, -np.inf)
     else:
         merit = survival if survival.any() else -stress
     design = np.unravel_index(merit.argmax(), merit.shape)
@@ -62,8 +62,7 @@ def checked(options, ratio, design):
         "gain_stderr": run.gain_error,
         "survived": survival.probability,
         "survival at least": survival.lower,
-        "plain index": run.comparison["failure_index"].plain,
-        "failures": found.failures,
+        "refuted": survival.verdict == "refuted",
     }
 
 
@@ -97,10 +96,13 @@ def main():
     stress = by_whole_degrees(SWEPT_RATIO * tables["failure_index"])
     rows = []
     for ratio in options.ratios:
-        design, survival = best_design(work, stress, ratio)
-        row = {"ratio": ratio, "design": design, "survival on the table": survival}
-        rows.append(row | checked(options, ratio, design))
-    Path(__file__).with_suffix(".json").write_text(json.dumps(rows, indent=1) + "\n")
+        for probability in (PROBABILITY, WITH_MARGIN):
+            design, survival = best_design(work, stress, ratio, probability)
+            row = {"ratio": ratio, "design": design, "survival on the table": survival}
+            row |= checked(options, ratio, design)
+            if not row["refuted"]:
+                break
+        rows.append(row)
     print_table(rows)
 
 

@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -40,9 +41,29 @@ def shell(script, folder):
 
 def test_the_tutorial_with_a_shorter_search(tmp_path):
     (tmp_path / "examples").symlink_to(DOCS.parent / "examples")
-    shell(examples("tutorial.md", "sh"), tmp_path)
-    study = delamx.load(tmp_path / "examples" / "coupon" / "tows.toml")
-    assert study.optimize(iterations=2, assess_samples=4).gain > 0.1
+    script = examples("tutorial.md", "sh")
+    for command, shorter in {
+        "--out runs/strips": "--iterations 10 --set optimizer.assess_samples=8",
+        "compare.py runs/strips": "--samples 4",
+        "normal_work=3.3": "--samples 4",
+    }.items():
+        assert script.count(command) == 1
+        script = script.replace(command, f"{command} {shorter}")
+    shell(script, tmp_path)
+    assert delamx.open_run(tmp_path / "runs" / "strips").gain > 0.5
+    calibrated, strips = (
+        tomllib.loads((tmp_path / file).read_text())["variables"]
+        for file in ("runs/material/calibrated.toml", "examples/strips/strips.toml")
+    )
+    for name in ("tip_work", "bridging_work"):
+        assert strips[name] == pytest.approx(calibrated[name], abs=0.01)
+
+
+def test_the_tutorial_quotes_its_study():
+    quoted = tomllib.loads(examples("tutorial.md", "toml"))
+    study = tomllib.loads((DOCS.parent / "examples" / "strips" / "strips.toml").read_text())
+    assert quoted.pop("variables").items() <= study["variables"].items()
+    assert all(table in study[key] for key, tables in quoted.items() for table in tables)
 
 
 def anchors(page):
