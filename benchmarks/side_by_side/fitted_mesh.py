@@ -145,11 +145,12 @@ def fitted_mesh(model, size, degree):
     slit = slit[nodes[slit, 0] < 0]
     twins = np.arange(len(nodes))
     twins[slit] = len(nodes) + np.arange(len(slit))
-    below = nodes[triangles, 1].mean(axis=1) < 0
+    heights = nodes[triangles[:, :3], 1].mean(axis=1)
+    below = heights < 0
     triangles[below] = twins[triangles[below]]
 
     groups = {layer.stiffness: group for group, layer in solid_groups(model).items()}
-    heights, regions = nodes[mesh["triangles"], 1].mean(axis=1), np.zeros(len(triangles), int)
+    regions = np.zeros(len(triangles), int)
     for layer in Stack(model.specimen).layers:
         regions[heights > layer.bottom] = groups[layer.stiffness]
     regions[mesh["triangle_attributes"][:, 0] == INCLUSION] = INCLUSION

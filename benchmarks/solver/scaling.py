@@ -6,6 +6,7 @@ python benchmarks/solver/scaling.py
 import multiprocessing
 import resource
 import time
+import warnings
 
 import numpy as np
 from random_designs import random_designs
@@ -59,7 +60,8 @@ def peak_megabytes():
 def measure(name, overrides, design=None):
     """The least CPU time of three, and the memory beyond that of the loaded libraries."""
     study = delamx.load(name, overrides)
-    delamx.load("paper-plain", {"loading.steps": 1, "loading.displacement": 1e-3}).evaluate()
+    with warnings.catch_warnings(action="ignore"):  # This only loads the solver.
+        delamx.load("paper-plain", {"loading.steps": 1, "loading.displacement": 1e-3}).evaluate()
     before, seconds = peak_megabytes(), []
     for _ in range(3):
         start = time.process_time()
