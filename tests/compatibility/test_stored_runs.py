@@ -1,4 +1,4 @@
-"""Unfinished runs in each format. Those of format 1 were made by release 0.1.0 (commit 2cadde8)."""
+"""Unfinished runs in each format: 1 from release 0.1.0 (commit 2cadde8), and 2 from 0.2.0."""
 
 import runpy
 import shutil
@@ -16,7 +16,7 @@ EVALUATIONS = {"search": 18, "check": 18, "sweep": 4, "minimize": 48}
 
 
 @pytest.mark.parametrize("name", RUNS)
-@pytest.mark.parametrize("version", range(1, FORMAT))
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
 def test_an_unfinished_run_keeps_all_it_has_and_finishes(tmp_path, monkeypatch, version, name):
     monkeypatch.setattr("delamx.api.reports.write_report", lambda run, simulate: None)
     folder = shutil.copytree(HERE / "stored" / f"format-{version}" / name, tmp_path / "run")
