@@ -1,8 +1,6 @@
 """Measures the time, memory and result of a search with as many variables as it is made for.
 
-    python benchmarks/optimizer/many_variables.py [--batch-size 600]
-
-The budget is the default one. Larger batches than the default 600 only save iterations.
+python benchmarks/optimizer/many_variables.py [--batch-size N]
 """
 
 import argparse
@@ -20,7 +18,7 @@ DIMENSION = 200
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--batch-size", type=int, default=2000)
+    parser.add_argument("--batch-size", type=int, default=3 * DIMENSION)
     size = parser.parse_args().batch_size
 
     rng = np.random.default_rng(0)
@@ -34,7 +32,7 @@ def main() -> None:
         designs = optimizer.ask()
         optimizer.tell(designs, rng.normal(problem.function(designs), problem.noise))
         slowest = max(slowest, time.process_time() - started)
-        if optimizer.iteration % 10 == 0 or optimizer.done:
+        if optimizer.iteration % 25 == 0 or optimizer.done:
             result, peak = optimizer.result(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
             cells = f"{slowest:.1f} s | {peak / 1024:.0f} MB | {1e3 * problem.regret(result.x):.3g}"
             print(f"| {result.nfev:,} | {cells} |", flush=True)

@@ -50,11 +50,12 @@ def lengths(problem: Problem, clock: Clock) -> dict[Stage, float]:
     middle = total - opening - finish
 
     explored = middle * float(np.interp(d, _VARIABLES, _EXPLORED)) * (not problem.start_given)
-    explored *= shares.free
-    probing = min(_PROBES[1] * d, explored * (0.5 if d <= MAX_GUIDED_VARIABLES else 1.0))
+    # Among more variables, some probes always look good by noise alone, and mislead the finish.
+    explored *= shares.free * (d <= MAX_GUIDED_VARIABLES)
+    probing = min(_PROBES[1] * d, explored / 2)
     probing *= probing >= _PROBES[0] * d and problem.box.movable.sum() > 1
     scouting = explored - probing
-    scouting *= scouting >= shortest and d <= MAX_GUIDED_VARIABLES
+    scouting *= scouting >= shortest
     stages = (opening, middle - probing - scouting, probing, scouting, finish)
     return {stage: length for stage, length in zip(Stage, stages, strict=True) if length > 0}
 
