@@ -47,7 +47,7 @@ class Database:
             # Even a reader asks for "rw", to undo a write that a kill cut short. SQLite then
             # opens a write-protected file for reading.
             uri = f"{path.resolve().as_uri()}?mode=rw"
-            connection = sqlite3.connect(uri, _POLL_SECONDS, isolation_level=None, uri=True)
+            connection = sqlite3.connect(uri, timeout=_POLL_SECONDS, isolation_level=None, uri=True)
         database = cls(connection, path)
         try:
             database._verify()
