@@ -34,8 +34,8 @@ def penalize(offsets: Floats, values: Floats, sigma: Floats) -> Floats:
     if _depend_on_place(scaled, failed):
         good = values[~failed]
         return np.where(failed, good.max() + (np.ptp(good) or abs(good.max()) or 1.0), values)
-    good, filled = np.flatnonzero(~failed), values.copy()
-    parts = (good[first::_NEIGHBORS] for first in range(min(_NEIGHBORS, len(good))))
+    solved, filled = np.flatnonzero(~failed), values.copy()
+    parts = (solved[first::_NEIGHBORS] for first in range(min(_NEIGHBORS, len(solved))))
     unwrapped = np.zeros_like(sigma)
     beside = [values[rows[nearest(scaled[rows], scaled[failed], unwrapped)]] for rows in parts]
     filled[failed] = np.max(beside, axis=0)
