@@ -72,13 +72,16 @@ class Samples:
         passed: Flags = np.all(self.excesses <= 0, axis=1)
         return passed
 
+    def values_near(self, offset: Floats, count: int) -> Floats:
+        squares = ((self.offsets - offset) ** 2).sum(axis=1)
+        return self.values[np.argsort(squares, kind="stable")[:count]]
+
     def credible(self, estimate: float, offset: Floats) -> float:
         """The estimate, or the mean of the samples near `offset` if they are all far above it.
 
         A smooth model undershoots beside a huge value, and would win every comparison so.
         """
-        squares = ((self.offsets - offset) ** 2).sum(axis=1)
-        near = self.values[np.argsort(squares, kind="stable")[:_NEAR]]
+        near = self.values_near(offset, _NEAR)
         least = near.min() - (np.median(near) - near.min())
         return estimate if estimate >= least else float(near.mean())
 

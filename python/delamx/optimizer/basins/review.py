@@ -66,9 +66,8 @@ class Review:
         return Entrant.at(center, self._least + self._unit * value)
 
     def _near(self, offset: Floats) -> Floats:
-        squares = ((self._samples.offsets - offset) ** 2).sum(axis=1)
-        count = max(_FEWEST_NEAR, 2 * self._problem.box.dimension, len(squares) // 30)
-        return self._samples.values[np.argsort(squares, kind="stable")[:count]]
+        count = max(_FEWEST_NEAR, 2 * self._problem.box.dimension, len(self._samples.values) // 30)
+        return self._samples.values_near(offset, count)
 
     @cached_property
     def _model(self) -> Kriging:
