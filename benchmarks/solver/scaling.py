@@ -57,11 +57,16 @@ def peak_megabytes():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
 
 
+def warm_up():
+    """Loads the solver, by a simulation so short that it warns that nothing cracks."""
+    with warnings.catch_warnings(action="ignore"):
+        delamx.load("paper-plain", {"loading.steps": 1, "loading.displacement": 1e-3}).evaluate()
+
+
 def measure(name, overrides, design=None):
     """The least CPU time of three, and the memory beyond that of the loaded libraries."""
     study = delamx.load(name, overrides)
-    with warnings.catch_warnings(action="ignore"):  # This only loads the solver.
-        delamx.load("paper-plain", {"loading.steps": 1, "loading.displacement": 1e-3}).evaluate()
+    warm_up()
     before, seconds = peak_megabytes(), []
     for _ in range(3):
         start = time.process_time()

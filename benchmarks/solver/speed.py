@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 from random_designs import random_designs
-from scaling import long_beam, peak_megabytes
+from scaling import long_beam, peak_megabytes, warm_up
 
 import delamx
 
@@ -47,7 +47,7 @@ CASES = {
 def measure(case, seed):
     """In a fresh process, whose path chooses the checkout."""
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    delamx.load("paper-plain", {"loading.steps": 1, "loading.displacement": 1e-3}).evaluate()
+    warm_up()
     jobs = [(delamx.load(name, overrides), design) for name, overrides, design in CASES[case](seed)]
     before, start = peak_megabytes(), time.process_time()
     works = [study.evaluate(design) for study, design in jobs]
