@@ -5,8 +5,8 @@ beside the run's own. docs/model-checks.md states the rules.
 """
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -91,6 +91,8 @@ class OriginalResults:
     gain: float | None
     has_gain: bool
     logarithmic: bool = False
+    unsimulated: Mapping[Requirement, float] = field(default_factory=dict)
+    """The probabilities of the requirements that need no simulation, and that no change moves."""
 
     @cached_property
     def baseline_values(self) -> Array:
@@ -145,6 +147,9 @@ def judge(original: OriginalResults, repeated: RepeatedDraws) -> ModelCheck:
         error = float(np.std(left_out)) * math.sqrt(len(draws) - 1)
     verdicts = []
     for each in original.requirements:
+        if each in original.unsimulated:
+            verdicts.append(_Verdict(original.unsimulated[each], suspect=False, broken=False))
+            continue
         parts = original.assessed, repeated.design
         given, changed = (each.excess(p.result(each.result, original.objective)) for p in parts)
         verdicts.append(_judge_requirement(each, given[1:], given[draws], changed[good]))

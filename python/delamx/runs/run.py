@@ -29,6 +29,7 @@ from delamx.runs.evaluations import Evaluations, Iterates
 from delamx.runs.fragility import ModelCheck, OriginalResults, RepeatedDraws, judge
 from delamx.runs.scatter import Scatter
 from delamx.runs.studies import stored_definition
+from delamx.runs.unsimulated import is_unsimulated, with_margins, with_more_draws
 from delamx.runs.variables import constraints_of, requirements_of
 from delamx.storage.metadata import RunMetadata, Status, from_json
 from delamx.storage.outcome import Stage
@@ -172,7 +173,7 @@ class RunRecord(Evaluations):
                 risk_weight=risk_weight,
                 risk_level=risk_level,
                 maximize=self.maximize,
-                requirements=self.requirements,
+                requirements=with_margins(study, self.requirements) if study else self.requirements,
                 constraints=constraints_of(study, continuous=True) if study else (),
                 results={name: np.append(own[name], fresh[name])[rows] for name in own},
             )
@@ -267,6 +268,11 @@ class RunRecord(Evaluations):
             self.gain,
             self._has_gain,
             self._is_logarithmic(self.objective),
+            {
+                each.requirement: each.probability
+                for each in self._reliabilities
+                if self.definition and is_unsimulated(self.definition, each.requirement)
+            },
         )
 
     @cached_property
@@ -283,7 +289,7 @@ class RunRecord(Evaluations):
         if not plan or len(values) <= plan.samples:
             return None
         results = {name: column[1:] for name, column in self._required(self.check).items()}
-        return statistics_of(
+        found = statistics_of(
             values,
             extremes=self.extremes,
             requirements=self.requirements,
@@ -292,6 +298,11 @@ class RunRecord(Evaluations):
             cut=self._share_cut if self.requirements else 0.0,
             logarithmic=self._is_logarithmic(self.objective),
         )
+        # A sample that fails counts against every requirement, and only a simulation tells which.
+        if found is None or found.failures or self.definition is None:
+            return found
+        drawn = self.definition, self._scatter.under(plan), self.seed
+        return replace(found, requirements=with_more_draws(*drawn, found.requirements))
 
     @property
     def _share_cut(self) -> float:

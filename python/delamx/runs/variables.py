@@ -12,6 +12,7 @@ from delamx.execution.batches import Array
 from delamx.optimizer import LogarithmicRequirement, Optimizer, Requirement, checks
 from delamx.optimizer.space import DEFAULT_WIDENING
 from delamx.reading.limits import MAX_DESIGNS
+from delamx.runs.unsimulated import with_margins
 from delamx.study import Definition, Variable
 
 
@@ -37,7 +38,7 @@ def make_optimizer(definition: Definition, seed: int | None) -> Optimizer:
         max_evaluations=settings.max_evaluations,
         batch_size=settings.batch_size,
         sobol_points=settings.sobol_points,
-        requirements=requirements_of(definition),
+        requirements=with_margins(definition, requirements_of(definition)),
         choices={index: each.choices for index, each in enumerate(variables) if each.choices},
         log=[variable.log for variable in variables],
         distributions=[variable.distribution for variable in variables],

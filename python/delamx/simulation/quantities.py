@@ -4,6 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
+from delamx.simulation.mass import mass_of
+from delamx.simulation.model import Model
+
 if TYPE_CHECKING:
     from delamx.simulation.results import SimulationRecord
 
@@ -22,6 +25,8 @@ class Result:
     """Whether the solver has to close in on it between the load steps, which takes time."""
     logarithmic: bool = False
     """Whether it spans decades, and is searched and averaged by its logarithm. It is above 0."""
+    of_model: Callable[[Model], float | None] | None = None
+    """Computes it from the model alone, if it needs no simulation."""
 
 
 _DECLARED = (
@@ -86,6 +91,7 @@ _DECLARED = (
         "mass",
         lambda s: s.mass,
         larger_is_better=False,
+        of_model=mass_of,
     ),
     Result(
         "life",
