@@ -73,9 +73,10 @@ class Units:
     def label(self, dimension: str) -> str:
         """The unit of a dimension, which is empty for a pure number."""
         mass = {"mm": "t", "m": "kg"}.get(self.length, f"{self.force}·s²/{self.length}")
-        return str(
-            {**vars(self), "mass": mass, "angle": "deg", "cycles": "cycles", "": ""}[dimension]
-        )
+        # Only differences of temperature occur. With inches, they may be on either scale.
+        temperature = "degrees" if self.length == "in" else "K"
+        others = {"mass": mass, "temperature": temperature, "angle": "deg", "cycles": "cycles"}
+        return str({**vars(self), **others, "": ""}[dimension])
 
 
 SYSTEMS = {

@@ -237,7 +237,7 @@ def test_the_drawing_is_to_scale_and_states_the_tolerances(drop, tmp_path):
     (pocket,) = drawing.query('*[layer=="layer pocket"]')
     assert sorted(pocket.get_points("xy")) == [(20, 1), (20, 1.5), (24, 1)]
     texts = [each.dxf.text for each in drawing.query("TEXT")]
-    assert {"24 ±1.1", "Layer base: ply [0/90]", "layer pocket, length: 4 ±0.6"} <= set(texts)
+    assert {"24.0 ±1.1", "Layer base: ply [0/90]", "layer pocket, length: 4.00 ±0.60"} <= set(texts)
 
 
 def test_the_fixed_study_gives_the_same_model_and_keeps_its_scatter(drop, tmp_path):

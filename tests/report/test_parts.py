@@ -1,7 +1,9 @@
 """Parts in the drawings, the pictures of fields, and the files of a simulation."""
 
+import base64
 import csv
 import math
+from xml.etree import ElementTree
 
 import meshio
 import numpy as np
@@ -10,7 +12,9 @@ from PIL import Image
 
 import delamx
 from delamx.report import draw_geometry
+from delamx.report.html.pictures import wide_picture
 from delamx.report.plots.frames import Frames, telling_steps
+from delamx.report.plots.geometry import Sketch
 from delamx.report.plots.views import CloseUps
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -206,3 +210,14 @@ def test_the_band_of_growth_ends_at_the_samples_lives(corner, ax, report_in, tmp
     assert (ends.min(), ends.max()) == pytest.approx((lives.min(), lives.max()), rel=0.02)
     page = report_in(tmp_path)
     assert "growth curves" in page.text and "energy release rate at each growing tip" in page.text
+
+
+def test_a_phone_gets_a_narrower_drawing_with_the_same_labels(drop):
+    sketch = Sketch.of(drop._definition, [4])
+    drawn = wide_picture("", sketch.draw_whole)
+    wide, narrow = (
+        ElementTree.fromstring(base64.b64decode(source.split(",")[1]))
+        for source in (drawn.source, drawn.narrow_source)
+    )
+    assert float(narrow.get("width")[:-2]) < 0.7 * float(wide.get("width")[:-2])
+    assert {"base", "cover", "pocket"} <= {each.text for each in narrow.findall(".//{*}text")}

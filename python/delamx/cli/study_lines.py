@@ -53,7 +53,8 @@ def _model_lines(model: Model) -> Lines:
     if part.large_rotations or isinstance(part, Part):
         lines.append(("Rotations", "large" if part.large_rotations else "small"))
     if model.temperature_change:
-        lines.append(("Temperature", f"changes by {number(model.temperature_change)} first"))
+        change = number(model.temperature_change, unit_of("temperature", model.units))
+        lines.append(("Temperature", f"changes by {change} first"))
     if cycling := model.cycling:
         peak = f"displacement of {number(model.displacements[-1], length)}"
         if cycling.force:

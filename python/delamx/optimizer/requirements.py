@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from delamx.errors import StudyError
+from delamx.notation import number
 from delamx.optimizer import checks
 from delamx.optimizer.checks import Floats
 from delamx.reading.expressions import parse_formula
@@ -38,8 +39,8 @@ class Requirement:
                 f"{subject} needs either at_most or at_least; for both, give two requirements"
             )
         for name in (self._side, "probability"):
-            number = checks.real(f"{name} of {subject}", getattr(self, name))
-            object.__setattr__(self, name, number)
+            value = checks.real(f"{name} of {subject}", getattr(self, name))
+            object.__setattr__(self, name, value)
         if not 0 < self.probability < 1:
             raise StudyError(
                 f"probability of {subject} must lie between 0 and 1, such as 0.95, not "
@@ -47,7 +48,7 @@ class Requirement:
             )
 
     def __str__(self) -> str:
-        return f"{self.result} {self._side.replace('_', ' ')} {self.limit:g}"
+        return f"{self.result} {self._side.replace('_', ' ')} {number(self.limit, digits=6)}"
 
     @property
     def limit(self) -> float:

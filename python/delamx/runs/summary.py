@@ -64,7 +64,7 @@ def summary_of(run: RunRecord) -> Summary:
         gain=change(run.gain, run.gain_error) if run.gain is not None and has_baseline(run) else "",
         verdict="fragile" if fragile else "" if run._has_gain else "no gain",
         baseline=f"over the baseline's {objective.text(run.plain_value)}{_baseline_at(run)}{alike}",
-        caveat=run.assessment.caveat if run.assessment else "",
+        caveat=run.assessment.caveat_in(objective.unit) if run.assessment else "",
         count=f"{len(counted.values)} evaluations{failed}",
         unmet=[warning for warning in run.warnings if warning.kind == "requirement-unmet"],
     )

@@ -189,7 +189,8 @@ class Definition:
 
     def unit_of(self, name: str) -> str:
         """A variable's unit, or nothing if it is not known."""
-        dimension = self.dimension(name) or ""
+        is_temperature = dimension_of(self._uses.get(name, [])) == "temperature"
+        dimension = "temperature" if is_temperature else self.dimension(name) or ""
         if self.units is None:
             return "deg" if dimension == "angle" else ""
         return self.units.label(dimension)

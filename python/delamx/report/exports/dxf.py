@@ -12,7 +12,7 @@ from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 from numpy.typing import ArrayLike
 
-from delamx.notation import number
+from delamx.notation import number, with_error
 from delamx.report.plots.shapes import (
     bend_over,
     divided,
@@ -139,7 +139,10 @@ class _Drawing:
 
     @staticmethod
     def _text_of(value: float, tolerance: float) -> str:
-        return number(value, digits=5) + f" ±{number(tolerance, digits=2)}" * bool(tolerance)
+        """A value has as many decimals as its tolerance."""
+        if not tolerance:
+            return number(value, digits=5)
+        return with_error(value, tolerance).replace("± ", "±")
 
     def _layer(self, name: str, colour: int) -> str:
         """A name that the format allows, and that differs from the others in more than case."""

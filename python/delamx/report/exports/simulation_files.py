@@ -110,7 +110,9 @@ def _write_failure(picture: FailurePicture, path: Path) -> None:
         picture.draw(ax := figure.add_subplot())
         label(ax, title=picture.caption)
         picture.style.add_colour_bar(beside=ax)
-        figure.suptitle(textwrap.fill(picture.finding, 80), parse_math=False)
+        figure.suptitle(
+            textwrap.fill(picture.finding.replace(" = ", "\xa0=\xa0"), 80), parse_math=False
+        )
         figure.savefig(path, dpi=150)
 
 

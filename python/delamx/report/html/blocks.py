@@ -47,11 +47,15 @@ class Table:
 
 @dataclass(frozen=True)
 class Picture:
-    """Without a `source`, the caption says why there is none. `size` is its share of a row."""
+    """Without a `source`, the caption says why there is none. `size` is its share of a row.
+
+    On a phone, `narrow_source` takes the place of a wide one, whose labels would be too small.
+    """
 
     caption: str
     source: str | None = None
     size: Size = "half"
+    narrow_source: str | None = None
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from delamx.notation import number, span
 from delamx.reading.spelling import listing
 from delamx.report.html.blocks import Block, Cell, Gallery, Picture, Section, Table
-from delamx.report.html.pictures import picture
+from delamx.report.html.pictures import wide_picture
 from delamx.report.plots.geometry import Sketch
 from delamx.report.plots.variables import SLACK, margin, weighted_sum
 from delamx.runs.run import RunRecord
@@ -36,11 +36,9 @@ def design_section(run: RunRecord) -> Section:
 
 def _drawings(sketch: Sketch) -> list[Picture]:
     caption = "The specimen." + " Faint outlines show its scatter." * bool(sketch.others)
-    drawings = [picture(caption, sketch.draw_whole, "wide")]
+    drawings = [wide_picture(caption, sketch.draw_whole)]
     if sketch.has_details:
-        drawings.append(
-            picture("A close-up, to scale.", sketch.draw_close_up, "wide", 3.6, right=0.9)
-        )
+        drawings.append(wide_picture("A close-up, to scale.", sketch.draw_close_up, 3.6, right=0.9))
     return drawings
 
 

@@ -1,12 +1,13 @@
 """Turns plots into a page's pictures. Each is small enough to be read on a phone."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox, offset_copy
 
 from delamx.report.html.blocks import Picture, Size
-from delamx.report.plots.style import data_url, own_figure
+from delamx.report.plots.style import add_legend, data_url, own_figure
 
 Plot = Callable[[Axes], object]
 
@@ -20,6 +21,12 @@ def picture(
     caption: str, plot: Plot, size: Size = "half", height: float = 3.5, right: float = _RIGHT
 ) -> Picture:
     return pictures([(caption, plot)], size, height, right)[0]
+
+
+def wide_picture(caption: str, plot: Plot, height: float = 3.5, right: float = _RIGHT) -> Picture:
+    """It is drawn a second time for a phone."""
+    narrow = picture(caption, plot, "half", height, right)
+    return replace(picture(caption, plot, "wide", height, right), narrow_source=narrow.source)
 
 
 def pictures(
@@ -64,10 +71,17 @@ def _place(ax: Axes, width: float, height: float, top: float) -> None:
 def _fit_drawing(ax: Axes, width: float, height: float) -> None:
     aspect, legend = ax.get_aspect(), ax.get_legend()
     if aspect != "auto":
+        room = (_LEFT + width) * ax.figure.dpi
+        if legend and (excess := legend.get_window_extent().width / room) > 1:
+            add_legend(ax, max(1, int(min(len(legend.get_texts()), 5) / excess)))
+            legend = ax.get_legend()
         top = 0.15 + (legend.get_window_extent().height / ax.figure.dpi if legend else 0)
         needed = width * aspect * ax.get_data_ratio()
         _place(ax, width, min(max(needed, 0.8), height), top)
-        if needed < 0.8:  # The ticks of a slender specimen would overlap.
+        # The ticks of a slender specimen would overlap.
+        if needed < 0.25 and ax.get_ylim()[0] <= 0 <= ax.get_ylim()[1]:
+            ax.set_yticks([0])
+        elif needed < 0.8:
             ax.locator_params(axis="y", nbins=max(1, int(needed / 0.2)))
 
 

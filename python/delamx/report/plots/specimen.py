@@ -87,7 +87,9 @@ def draw_frame(
     if style.peak:
         nearest = np.hypot(*(frame.field.strip_points - style.peak).T).argmin()
         for colour, thickness in (("black", 2.6), ("white", 1.2)):
-            ax.plot(*points[nearest], "o", ms=16, mfc="none", mec=colour, mew=thickness, zorder=5)
+            ring = ax.plot(*points[nearest], "o", ms=16, mfc="none", mec=colour, mew=thickness)[0]
+            x_peak = points[nearest, 0]
+            ring.set(zorder=5, clip_on=not left <= x_peak <= right)  # It may lie on the edge.
     faces, width = frame.faces, 0.5 if span is None else 0.9
     broken = frame.damage[faces.edges].mean(axis=1) >= BROKEN
     patched = faces.patch[faces.edges].all(axis=1)
