@@ -28,11 +28,12 @@ class Kernel:
         """A row for each offset."""
         return reduce(iadd, self.terms(offsets, sites))
 
-    def terms(self, offsets: Floats, sites: Floats) -> Iterator[Floats]:
-        for height, precision in zip(self.heights, self.precisions, strict=True):
+    def terms(self, offsets: Floats, sites: Floats, out: Floats | None = None) -> Iterator[Floats]:
+        for row, (height, precision) in enumerate(zip(self.heights, self.precisions, strict=True)):
             axes = precision > 0
             here, there = (each[:, axes] * precision[axes] ** 0.5 for each in (offsets, sites))
-            yield _gaussian(height, cdist(here, there, "sqeuclidean"))
+            squares = cdist(here, there, "sqeuclidean", out=None if out is None else out[row])
+            yield _gaussian(height, squares)
 
     def smoothed(self) -> "Kernel":
         """Its mean when one of its arguments has the target scatter, which is one."""

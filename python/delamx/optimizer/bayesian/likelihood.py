@@ -1,7 +1,7 @@
 """Learns the Gaussian process's hyperparameters, as those most probable given the samples."""
 
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from operator import iadd
 
 import numpy as np
@@ -63,6 +63,11 @@ class Likelihood:
         dimension = self.dimension
         return np.append(_PRIORS[:, 0], np.full(dimension, np.log(_USUAL_LENGTH * dimension**0.5)))
 
+    @cached_property
+    def _room_for_terms(self) -> Floats:
+        """Every solve uses it anew, as fresh memory would take longer than the arithmetic."""
+        return np.empty((self.dimension + 2, len(self.values), len(self.values)))
+
     def improve(self, hyperparameters: Floats) -> Floats:
         """A few quasi-Newton steps."""
         table = np.vstack([_PRIORS[:, 2:], *[_LENGTH_LIMITS_AND_STEP] * self.dimension])
@@ -89,7 +94,7 @@ class Likelihood:
         """With the most likely level and variance; and the kernel's terms among the sites."""
         kernel, count = self.kernel(hyperparameters), len(self.values)
         noise, shift = np.exp(hyperparameters[[_NOISE, _SHIFT]])
-        terms = list(kernel.terms(self.sites, self.sites))
+        terms = list(kernel.terms(self.sites, self.sites, self._room_for_terms))
         factor = lapack.dpotrf(reduce(iadd, terms, noise * np.eye(count)), lower=True)[0]
         warped = np.log1p(self.values / shift)
         solved = lapack.dpotrs(factor, np.column_stack([warped, np.ones(count)]), lower=True)[0]
