@@ -38,6 +38,19 @@ def test_huge_values_that_fill_a_region_are_real(search):
     assert result.outliers == 0 and result.x[0] > 0.35
 
 
+@pytest.mark.over_seeds
+def test_the_steep_walls_of_a_smooth_function_are_real(search):
+    """Goldstein and Price's function, whose few samples at the edges are far above the rest."""
+
+    def walled(x):
+        a, b = x
+        one = 1 + (a + b + 1) ** 2 * (19 - 14 * a + 3 * a**2 - 14 * b + 6 * a * b + 3 * b**2)
+        other = 18 - 32 * a + 12 * a**2 + 48 * b - 36 * a * b + 27 * b**2
+        return one * (30 + (2 * a - 3 * b) ** 2 * other)
+
+    assert search(walled, [(-2, 2)] * 2, 0.04, max_evaluations=60).result().outliers == 0
+
+
 def test_a_constant_function_is_said_to_be_one(method):
     with pytest.warns(UserWarning, match="Nothing varied"):
         result = delamx.minimize(lambda x: 7, CUBE, 0.02, None, None, method, 5, 0, sobol_points=64)

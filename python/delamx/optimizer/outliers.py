@@ -1,6 +1,7 @@
 """Values that are far beyond all others and strike anywhere, as those of a solver that diverged."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 from scipy.special import bdtrc
 
@@ -9,9 +10,10 @@ from delamx.optimizer.failures import depend_on_place
 
 _GAP = 10.0  # times the range of the other values, which no smooth function leaves empty
 _MOST = 0.2  # of the samples, on each side; more are no exception
-_FEWEST_OTHERS = 5
+_FEWEST_OTHERS = 5  # fewer have no range to speak of
 _SIGNIFICANCE = 1e-3  # stricter than for failures, as one false alarm throws the design off
 _BESIDE = 1.5  # sigmas, as a root mean square: about as far as two draws of one design lie apart
+_WITHIN = 2.0  # current sigmas, as a root mean square; about all of a fresh batch lies within
 _MOST_TESTED = 200  # bounds the cost
 
 
@@ -22,6 +24,7 @@ def find_outliers(
 
     A low extreme may be a narrow optimum, so it takes an ordinary value beside one to show that
     they are outliers. So it does for high ones, where designs repeat without `scattering`.
+    High ones that all lie far from the design, where samples are sparse, may be a steep wall.
     """
     found, rows = np.zeros(len(values), dtype=bool), np.flatnonzero(np.isfinite(values))
     high, low = _extremes(values[rows])
@@ -48,11 +51,12 @@ def _extremes(values: Floats) -> tuple[Flags, Flags]:
 def _strike_anywhere(
     offsets: Floats, sigma: Floats | float, extreme: Flags, needs_proof: bool
 ) -> bool:
-    rows = np.flatnonzero(extreme)[:: extreme.sum() // _MOST_TESTED + 1]
-    distances = cdist(offsets[rows], offsets) / offsets.shape[1] ** 0.5
-    distances[np.arange(len(rows)), rows] = np.inf
-    if needs_proof and distances[:, ~extreme].min() > _BESIDE:
-        return False
+    rows, distances = _distances(offsets, np.flatnonzero(extreme))
+    if (closest := distances[:, ~extreme].min()) > _BESIDE:
+        remote = ((offsets[extreme] / sigma) ** 2).mean(axis=1).min() > _WITHIN**2
+        spacing = np.median(_distances(offsets, np.arange(len(offsets)))[1].min(axis=1))
+        if needs_proof or (remote and closest > spacing):
+            return False
     # Two that are each other's nearest make one coincidence.
     nearest = distances.argmin(axis=1)
     pairs = {frozenset(pair) for pair in zip(rows, nearest, strict=True) if extreme[pair[1]]}
@@ -60,3 +64,11 @@ def _strike_anywhere(
     return bool(by_chance > _SIGNIFICANCE) and not depend_on_place(
         offsets / sigma, extreme, _SIGNIFICANCE
     )
+
+
+def _distances(offsets: Floats, rows: NDArray[np.intp]) -> tuple[NDArray[np.intp], Floats]:
+    """Some of the `rows`, and the distances from each to all other samples."""
+    rows = rows[:: len(rows) // _MOST_TESTED + 1]
+    distances = cdist(offsets[rows], offsets) / offsets.shape[1] ** 0.5
+    distances[np.arange(len(rows)), rows] = np.inf
+    return rows, distances
