@@ -149,7 +149,21 @@ def test_a_search_resumes_exactly_in_every_stage_and_in_any_order():
         assert resumed.state() == whole.state()
         designs = np.vstack([designs, batch])
         stages.add(whole.state()["search"]["choices"]["stage"])
-    assert stages == {"global search", "race", "refinement"}
+    assert stages == {"global search", "successive halving", "refinement"}
+
+
+def test_a_state_of_the_second_version_opens_under_the_new_names():
+    optimizer, designs = Optimizer(**MIXED, batch_size=30, iterations=12, seed=0), np.empty((0, 2))
+    while not len(designs) or not optimizer.state()["search"]["choices"]["remaining"]:
+        optimizer.tell(batch := optimizer.ask(), batch.sum(axis=1))
+        designs = np.vstack([designs, batch])
+    state, old = optimizer.state(), optimizer.state() | {"version": 2}
+    choices = old["search"]["choices"]
+    for name, was in {"compared": "first", "remaining": "entrants", "eliminated": "beaten"}.items():
+        choices[was] = choices.pop(name)
+    choices["stage"] = "race"
+    optimizer.restore(old, designs, designs.sum(axis=1))
+    assert optimizer.state() == state
 
 
 @pytest.mark.parametrize(

@@ -106,7 +106,7 @@ def test_every_stage_resumes_exactly_and_keeps_the_constraints():
 def test_a_deadline_amid_the_local_searches_still_ends_on_the_best_design(finish, seed):
     optimizer = Optimizer(SQUARE, SIGMA, seed=seed)
     while not optimizer.history or not any(
-        each["iterations"] for each in optimizer.state()["search"]["local_searches"]
+        each["estimates"] for each in optimizer.state()["search"]["local_searches"]
     ):
         if optimizer.done:
             pytest.fail("there was no local search")

@@ -2,8 +2,12 @@ import numpy as np
 import pytest
 
 from delamx import _neighbors
+from delamx.optimizer.neighbors import nearest_others
 
-pytestmark = pytest.mark.parametrize("find", [_neighbors.search_tree, _neighbors.search_scan])
+
+@pytest.fixture(params=[_neighbors.search_tree, _neighbors.search_scan])
+def find(request):
+    return request.param
 
 
 def all_distances(sites, queries, periods):
@@ -23,6 +27,17 @@ def test_agrees_with_brute_force(find, d, periodic_share, count):
     periods = np.where(np.arange(d) < periodic_share * d, rng.uniform(1, 8, d), 0)
     distances = all_distances(sites, queries, periods)
     found = distances[np.arange(len(queries)), find(sites, queries, periods)]
+    np.testing.assert_allclose(found, distances.min(axis=1), rtol=1e-6, atol=1e-6)
+
+
+@pytest.mark.parametrize("d", [1, 6])
+@pytest.mark.parametrize(("total", "count"), [(2, 2), (64, 64), (65, 65), (700, 150)])
+def test_a_site_finds_the_closest_other(d, total, count):
+    sites = 3 * np.random.default_rng(d).standard_normal((total, d))
+    periods = np.where(np.arange(d) % 2, 0, 5.0)
+    distances = all_distances(sites, sites[:count], periods)
+    np.fill_diagonal(distances, np.inf)
+    found = distances[np.arange(count), nearest_others(sites, count, periods)]
     np.testing.assert_allclose(found, distances.min(axis=1), rtol=1e-6, atol=1e-6)
 
 

@@ -63,7 +63,7 @@ def test_the_search_goes_on_to_the_bottom_of_a_valley(release, name, stage):
 @pytest.mark.parametrize(
     ("change", "complaint"),
     [
-        ({"version": 3}, "a later release"),
+        ({"version": 4}, "a later release"),
         ({"search": {"stage": "refinement"}}, "incumbent"),
         ({"seed": None}, "seed"),
     ],

@@ -360,7 +360,7 @@ class Optimizer:
         choices = self._state.choices
         found = [(each, choices.levels if choices else ()) for each in self._state.runners_up]
         if choices and self.done:
-            others = [(each.candidate, each.levels) for each in choices.beaten]
+            others = [(each.candidate, each.levels) for each in choices.eliminated]
             sound = [pair for pair in others if rank(pair[0], self._problem) < (1e-9, math.inf)]
             found = sorted(found + sound, key=lambda pair: pair[0].fun or 0.0)[:MOST_RUNNERS_UP]
         return [

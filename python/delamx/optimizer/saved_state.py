@@ -7,9 +7,9 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from delamx.errors import StudyError
-from delamx.optimizer.state import SearchState, Stage
+from delamx.optimizer.state import ChoiceStage, SearchState, Stage
 
-VERSION = 2  # The first had no number.
+VERSION = 3  # The first had no number.
 _FIRST_STAGES = dict(
     zip(("opening", "narrowing", "probing", "scouting", "finish"), Stage, strict=True)
 )
@@ -31,6 +31,8 @@ class SavedState:
         try:
             if "version" not in saved:
                 saved = {**saved, "search": saved["position"] and _migrate(saved)}
+            elif saved["version"] == 2:
+                saved = _renamed(saved)
             elif saved["version"] != VERSION:
                 raise ValueError("a later release of delamx has saved it")
             return _ADAPTER.validate_python(dict(saved))
@@ -39,6 +41,15 @@ class SavedState:
 
 
 _ADAPTER = TypeAdapter(SavedState)
+
+
+def _renamed(saved: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The second version had other names in a search with choices."""
+    if not (old := saved["search"] and saved["search"].get("choices")):
+        return saved
+    stage = ChoiceStage.HALVING if old["stage"] == "race" else old["stage"]
+    renamed = {"compared": old["first"], "remaining": old["entrants"], "eliminated": old["beaten"]}
+    return {**saved, "search": saved["search"] | {"choices": old | renamed | {"stage": stage}}}
 
 
 def _migrate(saved: Mapping[str, Any]) -> dict[str, Any]:
@@ -54,7 +65,7 @@ def _migrate(saved: Mapping[str, Any]) -> dict[str, Any]:
         "incumbent_age": old.get("tenure", 0),
         "candidates": list(map(_candidate, old.get("rivals", []))),
         "local_searches": [
-            _candidate(each) | {"iterations": len(each["funs"])} for each in old.get("scouts", [])
+            _candidate(each) | {"estimates": each["funs"]} for each in old.get("scouts", [])
         ],
         "line_points": old.get("probes", []),
         "earlier": old.get("earlier") or None,

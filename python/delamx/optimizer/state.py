@@ -34,7 +34,7 @@ class ChoiceStage(StrEnum):
     """Of a search with choices, in order."""
 
     GLOBAL_SEARCH = "global search"  # Bayesian optimisation over choices and coordinates
-    RACE = "race"  # the trend search in each of the best combinations
+    HALVING = "successive halving"  # the trend search in each of the best combinations
     REFINEMENT = "refinement"  # the stages above, in the winner
 
 
@@ -121,8 +121,7 @@ class Candidate:
 class LocalSearch:
     position: Position
     width: float  # its first sigma
-    fun: float | None = None
-    iterations: int = 0
+    estimates: tuple[float, ...] = ()  # after each of its iterations
 
 
 @dataclass(frozen=True)
@@ -141,9 +140,9 @@ class ChoiceState:
     planned: list[Array] = field(default_factory=list)  # the global search's next batch
     hyperparameters: list[Array] = field(default_factory=list)
     fits: int = 0
-    entrants: list[Combination] = field(default_factory=list)
-    first: int = 0  # entrants, when the race began
-    beaten: list[Combination] = field(default_factory=list)
+    compared: int = 0  # combinations, when the halving began
+    remaining: list[Combination] = field(default_factory=list)
+    eliminated: list[Combination] = field(default_factory=list)
     refined_from: int = 0
     improved_at: int = 0
     # Only where nothing scatters: every combination has been tried, or none has gained for long.

@@ -62,7 +62,7 @@ class BayesianSearch:
         within = ((abs(starts) <= reach + LEAST_TAIL) | ~box.movable).all(axis=1)
         starts = np.vstack([np.zeros_like(reach), starts[within][:_STARTS]])
         starts = np.clip(starts, region.least, region.greatest)
-        offset = self._descend(model, region, starts)
+        offset, least = self._descend(model, region, starts)
 
         step = quantize(np.clip(offset / position.limits, -1, 1))
         limits = contraction_rate(step, position.step) * position.limits
@@ -71,23 +71,30 @@ class BayesianSearch:
         if local or count >= _FIRST_PER_VARIABLE * box.dimension + 2:
             share = np.interp(progress, _ACQUISITION_ENDS, (_ACQUIRED, 0.0))
             wanted = int(share * self.batch_size + rng.random())
-            chosen = acquire(model, box, region, np.vstack([offset, starts]), wanted, rng)
+            chosen = acquire(model, box, region, np.vstack([least, starts]), wanted, rng)
             acquired = quantize(box.confine(position.center + chosen, samples=True))
         state = BayesianState(model.hyperparameters, fits + 1, acquired)
         moved = Position(position.center + offset, limits, sigma, step, bayesian=state)
         value = expand_risk(model, self.problem.risk, offset).value
         return moved, samples.credible(value, offset)
 
-    def _descend(self, model: GaussianProcess, region: Region, starts: Floats) -> Floats:
-        """From the start at which the model is surest of a low value."""
+    def _descend(
+        self, model: GaussianProcess, region: Region, starts: Floats
+    ) -> tuple[Floats, Floats]:
+        """The next design, which stops short where the model is unsure; and the model's minimum."""
         means, errors, _ = model.predict(starts)
         ranked = starts[np.argsort(means + errors, kind="stable")]
         start = next(filter(region.allows, ranked), starts[0])
         if self.problem.risk.measure != "mean":
             risk = partial(expand_risk, model, self.problem.risk)
             start = min(starts[0], start, key=lambda offset: risk(offset).value)
-            return descend(risk, region, start, model.reach / 2, _STEPS // 2)[0]
-        return descend(model.expand, region, start, model.reach, _STEPS)[0]
+            found = descend(risk, region, start, model.reach / 2, _STEPS // 2)[0]
+            return found, found
+        found = descend(model.expand, region, start, model.reach, _STEPS)[0]
+        line = start + np.linspace(1, 0, 5)[:, None] * (found - start)
+        means, errors, _ = model.predict(line)
+        ranked = line[np.argsort(means + errors / 2, kind="stable")]
+        return next(filter(region.allows, ranked), start), found
 
 
 def expand_risk(model: GaussianProcess, risk: Risk, offset: Floats) -> Expansion:

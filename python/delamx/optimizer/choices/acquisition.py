@@ -17,8 +17,8 @@ _VARIED, _PARENTS, _SHORTLIST = 150, 24, 80  # points; all bound the cost
 _MOST_LISTED = 1024  # Where only choices move, up to so many combinations are all scored.
 _CHANGES = 1.5  # choices in a variation, on average; two at once can keep a sum or cross a ridge
 _ONE_COMBINATION = 0.15  # the share of a batch that it may get, besides its best design
-_RIVALS = 8  # whose single changes may lead out of a local optimum
-_NEIGHBORLY = 0.3  # the share of a batch that tries single changes, whatever the model expects
+_RUNNERS_UP = 8  # whose single changes may lead out of a local optimum
+_SINGLE_CHANGES = 0.3  # the share of a batch that tries single changes, whatever the model expects
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,10 @@ class Acquisition:
     exact: bool
     rng: np.random.Generator
 
-    def contenders(self, earlier: Floats) -> Floats:
+    def best_tried(self, earlier: Floats) -> Floats:
         """The best combinations that have been tried, each at its best coordinates.
 
-        The `earlier` ones stay in the running. First comes the one that is most surely good.
+        The `earlier` ones are considered too. First comes the one that is most surely good.
         """
         box, order = self.archive.problem.box, np.argsort(self.model.merits, kind="stable")
         coordinates, levels = self.combinations.split(self.archive.points[order])
@@ -45,27 +45,27 @@ class Acquisition:
         found = self._allowed(self._ranked(np.vstack([self.model.descend(starts), starts]), 0.0))
         return self._distinct(np.vstack([self._ranked(found, -1.0)[:1], self._ranked(found, 0.0)]))
 
-    def single_changes(self, contenders: Floats, count: int) -> Floats:
+    def single_changes(self, candidates: Floats, count: int) -> Floats:
         """Each at its best coordinates. The first `count` are those that have had the least chance.
 
-        These are the best point's untried ones; then its rivals', and its own least tried.
+        These are the best point's untried ones; then the runners-up's, and its own least tried.
         """
-        own, *others = map(self._neighbors, contenders[:_RIVALS])
+        own, *others = map(self._neighbors, candidates[:_RUNNERS_UP])
         own.sort(key=lambda pair: self.tried[pair[0]])
         fresh = [point for levels, point in own if levels not in self.tried]
         again = [] if self.exact else [point for levels, point in own if levels in self.tried]
-        rivals = [point for each in others for levels, point in each if levels not in self.tried]
-        ranked = self._distinct(self._ranked(np.reshape(rivals, (-1, contenders.shape[1])), KAPPA))
+        untried = [point for each in others for levels, point in each if levels not in self.tried]
+        ranked = self._distinct(self._ranked(np.reshape(untried, (-1, candidates.shape[1])), KAPPA))
         half = int(max(count - len(fresh), 0) / (2 if again else 1) + self.rng.random())
-        points = np.reshape([*fresh, *ranked[:half], *again], (-1, contenders.shape[1]))
+        points = np.reshape([*fresh, *ranked[:half], *again], (-1, candidates.shape[1]))
         return self._allowed(self.model.descend(self._distinct(points)[:_PARENTS]))
 
-    def batch(self, contenders: Floats, count: int) -> Floats:
+    def batch(self, candidates: Floats, count: int) -> Floats:
         """Up to `count` designs."""
-        wanted = int(_NEIGHBORLY * count + self.rng.random())
-        changes = self.single_changes(contenders, wanted)
+        wanted = int(_SINGLE_CHANGES * count + self.rng.random())
+        changes = self.single_changes(candidates, wanted)
         forced = changes[:wanted]
-        pool = np.vstack([contenders, changes, self._shortlist(contenders, count)])
+        pool = np.vstack([candidates, changes, self._shortlist(candidates, count)])
         pool = self._fresh(pool, besides=forced)
         if not len(pool):
             return forced
@@ -80,9 +80,9 @@ class Acquisition:
         listed = [listed[row] for row in self.rng.permutation(len(listed))[:_VARIED]]
         return list(zip(listed, self._at(point, listed), strict=True))
 
-    def _shortlist(self, contenders: Floats, count: int) -> Floats:
+    def _shortlist(self, candidates: Floats, count: int) -> Floats:
         """The most promising of many variations, and of variations of those."""
-        combinations, best = self.combinations, contenders[0]
+        combinations, best = self.combinations, candidates[0]
         box, levels = self.archive.problem.box, combinations.levels_of(best[None])[0]
         if not box.movable.any() and combinations.count <= _MOST_LISTED:
             pool = self._at(best, combinations.untried(set()) or [])
@@ -90,13 +90,13 @@ class Acquisition:
             near = self._at(best, combinations.neighbors(levels) + combinations.swaps(levels))
             anywhere = self.rng.random((_VARIED, len(best))) * [*box.length, *combinations.sizes]
             anywhere[:, box.dimension :] //= 1
-            pool = np.vstack([self.rng.permutation(near)[:_VARIED], self._varied(contenders)])
-            parents = self._ranked(np.vstack([contenders, self._fresh(pool), anywhere]), KAPPA)
+            pool = np.vstack([self.rng.permutation(near)[:_VARIED], self._varied(candidates)])
+            parents = self._ranked(np.vstack([candidates, self._fresh(pool), anywhere]), KAPPA)
             pool = np.vstack([parents[:_SHORTLIST], self._varied(parents[:_PARENTS])])
         ranked = self._ranked(self._fresh(pool), KAPPA)
         if box.movable.any():
             ranked = np.vstack([self.model.descend(self._distinct(ranked)[:_PARENTS]), ranked])
-        # Polishing the best is the refinement's job, and would tell nothing about its rivals.
+        # Polishing the best is the refinement's job, and would tell nothing about the others.
         share = max(_ONE_COMBINATION, 1 / combinations.count)
         return self._allowed(self._distinct(self._ranked(ranked, KAPPA), int(share * count)))
 
@@ -142,10 +142,10 @@ class Acquisition:
             rows += [row] * (seen[levels] <= max(most, 1))
         return points[rows]
 
-    def _ranked(self, points: Floats, hope: float) -> Floats:
+    def _ranked(self, points: Floats, kappa: float) -> Floats:
         if not len(points):
             return points
-        return points[np.argsort(self.model.bounds(points, hope), kind="stable")]
+        return points[np.argsort(self.model.bounds(points, kappa), kind="stable")]
 
     def _allowed(self, points: Floats) -> Floats:
         kept = list(islice(self.combinations.allowed(points), _SHORTLIST))

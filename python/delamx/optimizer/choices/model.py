@@ -72,10 +72,10 @@ class MixedModel:
                 columns.append(_RANGE * level[:, None] / (size - 1))
         return np.hstack(columns)
 
-    def predict(self, points: Floats, hope: float) -> tuple[Floats, Floats, Floats]:
+    def predict(self, points: Floats, kappa: float) -> tuple[Floats, Floats, Floats]:
         """As the objective's process does, but its means have the risk and the penalties added.
 
-        A requirement's penalty counts on its model being too high by `hope` standard errors.
+        A requirement's penalty counts on its model being too high by `kappa` standard errors.
         """
         sites = self.embed(points)
         added = self._margins[:, None] * self._deviations(sites) - self._limits[:, None]
@@ -83,14 +83,14 @@ class MixedModel:
         scores += added[0]
         for process, margin in zip(self._processes[1:], added[1:], strict=True):
             means, unsure, _ = process.predict(sites)
-            breach = np.maximum(means + margin - hope * unsure, 0.0) / process.spread
+            breach = np.maximum(means + margin - kappa * unsure, 0.0) / process.spread
             scores += _STEEPNESS * self.objective.spread * breach
         return scores, errors, explained
 
-    def bounds(self, points: Floats, hope: float) -> Floats:
-        """The scores, less `hope` standard errors."""
-        scores, errors, _ = self.predict(points, hope)
-        return scores - hope * errors
+    def bounds(self, points: Floats, kappa: float) -> Floats:
+        """The scores, less `kappa` standard errors."""
+        scores, errors, _ = self.predict(points, kappa)
+        return scores - kappa * errors
 
     def estimate(self, point: Floats) -> tuple[float, tuple[float, ...]]:
         """Roughly the robust value, in the units told, and each requirement's probability."""

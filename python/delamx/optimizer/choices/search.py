@@ -1,4 +1,4 @@
-"""The stages of a search with choices: over all combinations, a race, and within the winner."""
+"""The stages of a search with choices: global search, successive halving, and refinement."""
 
 import zlib
 from collections import Counter
@@ -12,8 +12,8 @@ from delamx.optimizer.budget import Clock
 from delamx.optimizer.checks import Floats
 from delamx.optimizer.choices.acquisition import Acquisition
 from delamx.optimizer.choices.combinations import Combinations
+from delamx.optimizer.choices.halving import SuccessiveHalving, counted
 from delamx.optimizer.choices.model import MixedModel
-from delamx.optimizer.choices.race import Race, counted
 from delamx.optimizer.method import Method
 from delamx.optimizer.multistart.search import Multistart
 from delamx.optimizer.problem import Problem
@@ -29,10 +29,11 @@ from delamx.optimizer.state import (
     SearchState,
 )
 
-# Shares of the budget for the race and the refinement, by what the model over all can miss.
+# Shares of the budget for the halving and the refinement, by what the global search can miss.
 _NEUTRAL, _DEMANDING, _IMMOVABLE = (0.2, 0.22), (0.25, 0.3), (0.4, 0.0)
 _LONGEST_GLOBAL = 1500  # evaluations; its model holds only a quarter of so many
-_RACED_PER_COORDINATE, _MOST_ENTRANTS = 15, 16  # samples of an entrant, on average
+_SAMPLES_PER_COORDINATE = 15  # of a combination in the halving, on average: enough for a trend
+_MOST_COMPARED = 16  # combinations; three halvings then leave two
 _FIRST_PER_VARIABLE = 3  # samples that are spread evenly first, as in the paper
 # It has stalled after so many samples for each single change, and times those that found its best.
 _PATIENCE_PER_CHANGE, _PATIENCE = 8, 3
@@ -44,7 +45,7 @@ class ChoiceSearch(Method):
     def __init__(self, problem: Problem, space: Space, batch_size: int) -> None:
         self.problem, self._batch_size, self._variables = problem, batch_size, space.variables
         self._combinations = Combinations(problem, space)
-        self._race = Race(problem, self._combinations)
+        self._halving = SuccessiveHalving(problem, self._combinations)
 
     def survey(self, count: int, rng: np.random.Generator) -> Floats:
         return self._combinations.survey(count, rng)
@@ -52,7 +53,7 @@ class ChoiceSearch(Method):
     def provisional(self, start: Floats | None) -> SearchState:
         points = [] if start is None else list(self._combinations.allowed([start]))
         point = points[0] if points else self.survey(1, np.random.default_rng(0))[0]
-        first = self._entrant(point)
+        first = self._combination(point)
         return SearchState(first.candidate, choices=ChoiceState(first.levels))
 
     def begin(self, archive: Archive, start: Floats | None) -> SearchState:
@@ -63,8 +64,8 @@ class ChoiceSearch(Method):
         self, state: SearchState, count: int, clock: Clock, rng: np.random.Generator
     ) -> Floats:
         choices = _choices(state)
-        if choices.stage == ChoiceStage.RACE:
-            return self._race.sample(choices.entrants, count, rng)
+        if choices.stage == ChoiceStage.HALVING:
+            return self._halving.sample(choices.remaining, count, rng)
         if choices.stage == ChoiceStage.REFINEMENT:
             search, own_clock = self._refinement(choices, clock)
             drawn = search.sample(state, count, own_clock, rng)
@@ -77,34 +78,35 @@ class ChoiceSearch(Method):
 
     def advance(self, state: SearchState, archive: Archive, clock: Clock) -> SearchState:
         choices = _choices(state)
-        rng, (race, refinement) = self._generator(archive), self._lengths(archive, clock)
+        rng, (halving, refinement) = self._generator(archive), self._lengths(archive, clock)
         left = clock.total - clock.spent
-        if left > race + refinement or not race + refinement:
+        if left > halving + refinement or not halving + refinement:
             return self._search_globally(state, archive, rng)[0]
         if choices.stage == ChoiceStage.GLOBAL_SEARCH:
-            state = self._enter_race(state, archive, rng, race)
-        elif choices.stage == ChoiceStage.RACE:
-            state = self._run_race(
-                state, archive, 1 - (left - refinement) / (race or 1), clock.over
-            )
+            state = self._enter_halving(state, archive, rng, halving)
+        elif choices.stage == ChoiceStage.HALVING:
+            done = 1 - (left - refinement) / (halving or 1)
+            state = self._halve(state, archive, done, clock.over)
         choices = _choices(state)
         if refinement and (left <= refinement or choices.stage == ChoiceStage.REFINEMENT):
             state = self._refine(state, archive, clock)
         return self._concluded(state, archive) if clock.over else state
 
     def _lengths(self, archive: Archive, clock: Clock) -> tuple[float, float]:
-        """The evaluations of the race, and of the refinement."""
+        """The evaluations of the halving, and of the refinement."""
         box, total = self.problem.box, clock.total
         if self._is_exact(archive):
             return 0.0, 0.0
         moves = box.movable.any()
         shares = _IMMOVABLE if not moves else _NEUTRAL if self.problem.is_neutral else _DEMANDING
-        race, refinement = np.multiply(shares, max(total, (total - _LONGEST_GLOBAL) / sum(shares)))
-        return float(race * (not moves or self._entrants(race) >= 2)), float(refinement)
+        shared = max(total, (total - _LONGEST_GLOBAL) / sum(shares))
+        halving, refinement = np.multiply(shares, shared)
+        return float(halving * (not moves or self._affordable(halving) >= 2)), float(refinement)
 
-    def _entrants(self, evaluations: float) -> int:
-        each = _RACED_PER_COORDINATE * (self.problem.box.dimension + 1)
-        return min(int(evaluations / each), _MOST_ENTRANTS)
+    def _affordable(self, evaluations: float) -> int:
+        """How many combinations the halving can compare."""
+        each = _SAMPLES_PER_COORDINATE * (self.problem.box.dimension + 1)
+        return min(int(evaluations / each), _MOST_COMPARED)
 
     def _is_exact(self, archive: Archive) -> bool:
         """Whether nothing scatters, and every design that was repeated gave the same again."""
@@ -128,18 +130,20 @@ class ChoiceSearch(Method):
         points = archive.points[:0]
         if exact:
             allowed = combinations.allowed(archive.points[archive.ranking()])
-            points = np.array(list(islice(allowed, _MOST_ENTRANTS)))
+            points = np.array(list(islice(allowed, _MOST_COMPARED)))
         if len(points):
             found = [
                 Combination(levels, counted(combinations.archive_of(levels, archive)))
                 for levels in dict.fromkeys(combinations.levels_of(points))
             ]
         else:
-            known = [Combination(before.levels, state.incumbent), *before.beaten]
+            known = [Combination(before.levels, state.incumbent), *before.eliminated]
             places = np.array([[*each.candidate.position.center, *each.levels] for each in known])
-            points = acquisition.contenders(places)
+            points = acquisition.best_tried(places)
             points = points if len(points) else places[:1]
-            found = [self._entrant(each, *model.estimate(each)) for each in points[:_MOST_ENTRANTS]]
+            found = [
+                self._combination(each, *model.estimate(each)) for each in points[:_MOST_COMPARED]
+            ]
         planned = points[:0]
         if count >= _FIRST_PER_VARIABLE * self._variables:
             planned = acquisition.batch(points, self._batch_size)
@@ -155,7 +159,7 @@ class ChoiceSearch(Method):
             planned=list(planned),
             hyperparameters=model.hyperparameters,
             fits=before.fits + 1,
-            beaten=found[1:],
+            eliminated=found[1:],
             improved_at=improved_at,
             exhausted=exact and combinations.untried(set(tried)) == [],
             stalled=exact and count >= patience and not untried,
@@ -184,30 +188,26 @@ class ChoiceSearch(Method):
             center[:] = scattered(box, center, np.ones_like(center), rng.random((1, len(center))))
         return quantize(samples)
 
-    def _enter_race(
+    def _enter_halving(
         self, state: SearchState, archive: Archive, rng: np.random.Generator, length: float
     ) -> SearchState:
         state, found = self._search_globally(state, archive, rng)
         choices = _choices(state)
-        count = max(self._entrants(length), 2) if length else 1
-        choices = replace(choices, entrants=found[:count], beaten=found[count:], planned=[])
-        first = len(choices.entrants)
-        return replace(state, choices=replace(choices, stage=ChoiceStage.RACE, first=first))
+        count = max(self._affordable(length), 2) if length else 1
+        choices = replace(choices, remaining=found[:count], eliminated=found[count:], planned=[])
+        choices = replace(choices, stage=ChoiceStage.HALVING, compared=len(choices.remaining))
+        return replace(state, choices=choices)
 
-    def _run_race(
-        self, state: SearchState, archive: Archive, done: float, last: bool
-    ) -> SearchState:
+    def _halve(self, state: SearchState, archive: Archive, done: float, last: bool) -> SearchState:
         choices = _choices(state)
-        entrants = [self._race.advance(each, archive, last) for each in choices.entrants]
-        best, left = (
-            self._race.standings(entrants)[0],
-            self._race.survivors(entrants, choices.first, done),
-        )
+        remaining = [self._halving.advance(each, archive, last) for each in choices.remaining]
+        best = self._halving.ranked(remaining)[0]
+        left = self._halving.survivors(remaining, choices.compared, done)
         kept = {best.levels, *(each.levels for each in left)}
-        out = [each for each in entrants if each.levels not in kept]
-        entrants = [each for each in entrants if each.levels in kept]
+        out = [each for each in remaining if each.levels not in kept]
+        remaining = [each for each in remaining if each.levels in kept]
         choices = replace(
-            choices, levels=best.levels, entrants=entrants, beaten=out + choices.beaten
+            choices, levels=best.levels, remaining=remaining, eliminated=out + choices.eliminated
         )
         return SearchState(best.candidate, choices=choices)
 
@@ -230,11 +230,11 @@ class ChoiceSearch(Method):
         choices = _choices(state)
         tried = set(self._combinations.levels_of(archive.points))
         untried = any(each not in tried for each in self._combinations.neighbors(choices.levels))
-        others = [each for each in choices.entrants if each.levels != choices.levels]
-        beaten = self._race.standings(others + choices.beaten)
-        return replace(state, unexplored=untried, choices=replace(choices, beaten=beaten))
+        others = [each for each in choices.remaining if each.levels != choices.levels]
+        eliminated = self._halving.ranked(others + choices.eliminated)
+        return replace(state, unexplored=untried, choices=replace(choices, eliminated=eliminated))
 
-    def _entrant(
+    def _combination(
         self, point: Floats, fun: float | None = None, probabilities: tuple[float, ...] = ()
     ) -> Combination:
         levels = self._combinations.levels_of(point[None])[0]

@@ -8,7 +8,7 @@ import numpy as np
 from delamx.optimizer.bayesian.search import BayesianSearch
 from delamx.optimizer.checks import Floats
 from delamx.optimizer.move_limits import FLOOR_FALLS
-from delamx.optimizer.multistart.candidates import same_basin
+from delamx.optimizer.multistart.candidates import rank, same_basin
 from delamx.optimizer.problem import Problem
 from delamx.optimizer.samples import Archive
 from delamx.optimizer.sampling import latin_hypercube
@@ -16,6 +16,8 @@ from delamx.optimizer.state import Candidate, LocalSearch, Position, SearchState
 from delamx.optimizer.trend.search import TrendSearch
 
 _LIFE = 7  # iterations; enough to show how deep a basin is, as the refinement does the rest
+# It gets up to three lives while each third of one closes this share of its gap to the incumbent.
+_MOST_LIVES, _CLOSING = 3, 0.2
 # Searches share a batch as long as each gets more samples than a slope takes.
 _MOST_AT_ONCE, _SAMPLES_PER_VARIABLE = 8, 1.2
 _NEAREST_PER_VARIABLE, _NEAREST = 20, (60, 160)  # samples; few keep its model local and cheap
@@ -56,17 +58,22 @@ class LocalSearches:
         return np.vstack([*parts, survey])
 
     def advance(self, search: LocalSearch, archive: Archive) -> LocalSearch:
-        progress = float(np.interp(search.iterations, (0, self.life), FLOOR_FALLS))
+        progress = float(np.interp(len(search.estimates), (0, self.life), FLOOR_FALLS))
         nearest = int(np.clip(_NEAREST_PER_VARIABLE * self.problem.box.dimension, *_NEAREST))
         step = self._bayesian(search).step
         position, fun = archive.advance(step, search.position, progress, nearest)
-        return LocalSearch(position, search.width, fun, search.iterations + 1)
+        return LocalSearch(position, search.width, (*search.estimates, fun))
 
     def is_over(self, search: LocalSearch, state: SearchState) -> bool:
-        """Whether it has had its time, or has run into a known basin."""
-        box, known = self.problem.box, [state.incumbent, *state.candidates]
-        met = any(same_basin(search.position, each.position, box) for each in known)
-        return met or search.iterations > self.life
+        """Whether it has run into a known basin, or has had its time and no longer gains."""
+        estimates, known = search.estimates, [state.incumbent, *state.candidates]
+        if any(same_basin(search.position, each.position, self.problem.box) for each in known):
+            return True
+        if len(estimates) <= self.life:
+            return False
+        gap = abs(estimates[-1] - rank(state.incumbent, self.problem)[1])
+        gained = estimates[-1 - self.life // 3] - estimates[-1]
+        return len(estimates) > _MOST_LIVES * self.life or gained < _CLOSING * gap
 
     def as_candidate(self, position: Position, fun: float | None, archive: Archive) -> Candidate:
         """With requirements, a step of the trend search turns its merit into real estimates."""

@@ -155,8 +155,8 @@ class Multistart(Method):
 
     def _end(self, search: LocalSearch, state: SearchState, archive: Archive) -> None:
         known = same_basin(search.position, state.incumbent.position, self.problem.box)
-        if search.iterations and not known:
-            found = self._local.as_candidate(search.position, search.fun, archive)
+        if search.estimates and not known:
+            found = self._local.as_candidate(search.position, search.estimates[-1], archive)
             add_candidate(state, found, self.problem)
 
     def _add_basins(self, state: SearchState, archive: Archive) -> None:

@@ -99,17 +99,17 @@ class Reliability:
         A search gradient holds only for normal scatter. And where variables that are not designed
         cause most of the scatter, the design's own small slope drowns in its noise.
         """
-        doubts = log_probabilities + np.log(-np.expm1(log_probabilities)) + np.log(cloud.shares)
-        rows = np.argsort(-doubts, kind="stable")[:_ON_THE_LIMIT]
+        nearness = log_probabilities + np.log(-np.expm1(log_probabilities)) + np.log(cloud.shares)
+        rows = np.argsort(-nearness, kind="stable")[:_ON_THE_LIMIT]
         nudges = _NUDGE * np.vstack([np.zeros_like(offset), np.eye(len(offset))])
         queries = (offset + cloud.deviations[rows] + nudges[:, None]).reshape(-1, len(offset))
         nudged = self._log_probabilities(queries).reshape(len(nudges), -1)
         log_odds = nudged - np.log(-np.expm1(nudged))
         slopes = (log_odds[1:] - log_odds[0]).T
-        direction = softmax(doubts[rows]) @ slopes * self.movable
+        direction = softmax(nearness[rows]) @ slopes * self.movable
         if not (own := np.linalg.norm(direction)) > 0:
             return np.zeros_like(offset)
-        whole = softmax(doubts[rows]) @ np.linalg.norm(slopes, axis=1)
+        whole = softmax(nearness[rows]) @ np.linalg.norm(slopes, axis=1)
         direction, step = direction / own, min(STEP * whole / own, _LONGEST_STEP)
         ahead, behind = self.indices(offset + np.outer([step, -step], direction), cloud)
         gradient: Floats = direction * (ahead - behind) / (2 * step)

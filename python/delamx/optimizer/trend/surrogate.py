@@ -1,9 +1,9 @@
-"""The risk measure of the trend under the scatter."""
+"""The risk measure, under the scatter, of the trend plus the nearest sample's residual."""
 
 import numpy as np
 
 from delamx.optimizer.checks import Floats
-from delamx.optimizer.neighbors import nearest
+from delamx.optimizer.neighbors import nearest, nearest_others
 from delamx.optimizer.problem import Problem
 from delamx.optimizer.risk import Expansion, search_gradients
 from delamx.optimizer.sampling import sobol_normals
@@ -13,6 +13,8 @@ from delamx.optimizer.trend.regression import Fit
 # The trend's mean has a closed form, so the Sobol points only average what is left over.
 MAX_SOBOL_POINTS = 4096
 _LINE_POINTS = 64  # few, as the scan only chooses where the descent starts
+_MOST_CORRELATED = 1024  # residuals; bounds the cost
+_SIGNIFICANT = 3.0  # standard errors of a correlation that is chance
 
 
 class Surrogate:
@@ -23,14 +25,21 @@ class Surrogate:
         self._normals = sobol_normals(len(sigma), min(problem.sobol_points, MAX_SOBOL_POINTS))
         self._deviations = self._scatter.deviations(self._normals)
         self._periods = problem.box.periods / sigma
-        self._sites, self._residuals = fit.offsets / sigma, fit.residuals
+        nearest_first = np.argsort(((fit.offsets / sigma) ** 2).sum(axis=1), kind="stable")
+        self._sites = fit.offsets[nearest_first] / sigma
+        self._residuals = fit.residuals[nearest_first]
+        self._share = self._predictable_share(min(int(fit.nearness.sum()), _MOST_CORRELATED))
 
     def expand(self, offset: Floats, smoothing: Floats) -> Expansion:
         """The risk measure at `offset`, with its derivatives.
 
         That is the mean under normal scatter, plus a premium for another measure or distribution.
+        The mean takes only the predictable share of the residuals, as the rest averages out.
         """
         expansion = self._trend.expand(offset, smoothing)
+        if self._share:
+            residuals = self._nearest_residuals(offset + smoothing * self._normals)
+            expansion += search_gradients(self._share * residuals, self._normals, smoothing)
         if self._risk.measure == "mean" and self._scatter.is_normal:
             return expansion
         premium = self._premium(offset, smoothing)
@@ -64,8 +73,17 @@ class Surrogate:
         return self._risk.expand(values, self._normals, smoothing) + mean * -1.0
 
     def _outcomes(self, queries: Floats) -> Floats:
-        """The residuals average out of the mean. Other measures take the nearest sample's."""
+        """For a premium. Noise is part of the scatter, so a risk takes the residuals whole."""
         if self._risk.measure == "mean":
             return self._trend(queries)
-        rows = nearest(self._sites, queries / self._sigma, self._periods)
-        return self._trend(queries) + self._residuals[rows]
+        return self._trend(queries) + self._nearest_residuals(queries)
+
+    def _nearest_residuals(self, queries: Floats) -> Floats:
+        return self._residuals[nearest(self._sites, queries / self._sigma, self._periods)]
+
+    def _predictable_share(self, count: int) -> float:
+        """The correlation of the nearest residuals with their neighbours', unless it is chance."""
+        own = self._residuals[:count]
+        other = self._residuals[nearest_others(self._sites, count, self._periods)]
+        correlation = float(own @ other / (np.linalg.norm(own) * np.linalg.norm(other) or 1.0))
+        return correlation if correlation * count**0.5 > _SIGNIFICANT else 0.0

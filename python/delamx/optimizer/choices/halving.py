@@ -1,6 +1,6 @@
 """Successive halving among combinations, each of which is judged by its own samples alone.
 
-The model over all combinations is smooth, and knows the scatter only to first order. So it cannot
+The global model is smooth, and knows the scatter only to first order. So it cannot
 see that one has its best beside a jump, or what margin a requirement really takes there.
 """
 
@@ -19,22 +19,22 @@ from delamx.optimizer.state import Candidate, Combination
 from delamx.optimizer.termination import NEAR_ENOUGH
 from delamx.optimizer.trend.search import TrendSearch
 
-_FINAL_FROM = 0.75  # the share of the race from which only two are left
-_TURNS_BEFORE_DROPPING = 2  # The first still starts from the other model's guess.
+_FINAL_FROM = 0.75  # the share of the halving from which only two are left
+_ITERATIONS_BEFORE_DROPPING = 2  # The first still starts from the global model's guess.
 _MOST_AT_ONCE = 8  # in a batch; bounds the cost of an iteration
 
 
 @dataclass(frozen=True)
-class Race:
+class SuccessiveHalving:
     problem: Problem
     combinations: Combinations
 
-    def advance(self, entrant: Combination, archive: Archive, last: bool) -> Combination:
+    def advance(self, combination: Combination, archive: Archive, last: bool) -> Combination:
         """A step of the trend search, if it has new samples and enough of them."""
-        own = self.combinations.archive_of(entrant.levels, archive)
-        count, before, problem = len(own.told), entrant.candidate, own.problem
-        if (count == entrant.samples and not last) or count < 2 * (problem.box.dimension + 1):
-            return entrant
+        own = self.combinations.archive_of(combination.levels, archive)
+        count, before, problem = len(own.told), combination.candidate, own.problem
+        if (count == combination.samples and not last) or count < 2 * (problem.box.dimension + 1):
+            return combination
         if not np.isfinite(own.told).any():
             after = replace(before, fun=None)
         elif problem.box.dimension:
@@ -43,33 +43,33 @@ class Race:
             after = counted(own)
         if after.fun is not None and not problem.box.movable.any():
             after = replace(after, fun=_with_failures(after.fun, own, archive))
-        turns = before.trend_iterations + 1
-        return Combination(entrant.levels, replace(after, trend_iterations=turns), count)
+        iterations = before.trend_iterations + 1
+        return Combination(combination.levels, replace(after, trend_iterations=iterations), count)
 
-    def standings(self, entrants: list[Combination]) -> list[Combination]:
-        """The best first. One that has had no turn has only the other model's word."""
+    def ranked(self, remaining: list[Combination]) -> list[Combination]:
+        """The best first, but those last that have only the global model's estimate."""
         return sorted(
-            entrants,
+            remaining,
             key=lambda each: (
                 not each.candidate.trend_iterations,
                 rank(each.candidate, self.problem, NEAR_ENOUGH),
             ),
         )
 
-    def survivors(self, entrants: list[Combination], first: int, done: float) -> list[Combination]:
-        """Of the `first` so many, once that share of the race is `done`."""
+    def survivors(self, remaining: list[Combination], first: int, done: float) -> list[Combination]:
+        """Of the `first` so many, once that share of the halving is `done`."""
         places = math.ceil(2 * (first / 2) ** max(1 - done / _FINAL_FROM, 0.0))
-        ranked = sorted(entrants, key=lambda each: rank(each.candidate, self.problem))
+        ranked = sorted(remaining, key=lambda each: rank(each.candidate, self.problem))
         return [
             each
             for place, each in enumerate(ranked)
-            if place < places or each.candidate.trend_iterations < _TURNS_BEFORE_DROPPING
+            if place < places or each.candidate.trend_iterations < _ITERATIONS_BEFORE_DROPPING
         ]
 
-    def sample(self, entrants: list[Combination], count: int, rng: np.random.Generator) -> Floats:
-        """For those that have had the fewest turns."""
+    def sample(self, remaining: list[Combination], count: int, rng: np.random.Generator) -> Floats:
+        """For those that have had the fewest iterations."""
         slots = int(np.clip(count // (self.problem.box.dimension + 2), 1, _MOST_AT_ONCE))
-        due = sorted(entrants, key=lambda each: each.candidate.trend_iterations)[:slots]
+        due = sorted(remaining, key=lambda each: each.candidate.trend_iterations)[:slots]
         parts = []
         for each, share in zip(due, np.array_split(range(count), len(due)), strict=True):
             search = TrendSearch(self.combinations.problem_of(each.levels))
