@@ -17,7 +17,7 @@ from delamx.reading.expressions import parse_formula
 # An array for each name, or a dictionary for each sample, with None for one that failed.
 Results: TypeAlias = Mapping[str, ArrayLike] | Sequence[Mapping[str, Any] | None]
 
-_STRICT = 0.99
+_STRICT = 0.99  # beyond, hardly a sample of a batch comes near the limit
 _EXAMPLE = "{'result': 'stress', 'at_most': 1, 'probability': 0.95}"
 
 

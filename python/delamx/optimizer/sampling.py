@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 from delamx.optimizer.box import Box
 from delamx.optimizer.checks import Floats
 
-_TINY = 2.0**-53
+_TINY = 2.0**-53  # the gap below one, so that both tails end alike
 
 
 def stratified(dimension: int, count: int, rng: np.random.Generator) -> Floats:

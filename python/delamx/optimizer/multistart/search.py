@@ -30,6 +30,7 @@ _TRIALS_UNTIL, _CHANGES_UNTIL = 0.45, 0.7
 # The searches' own progress (see move_limits.py) at which a stage begins or ends. With few
 # batches for it, the continuation begins further on.
 _BATCHES, _WIDEST = (12, 40), (0.25, 0.1)
+# By this progress the corridor has fallen to the target scatter.
 _AT_TARGET, _AT_TARGET_WITH_REQUIREMENTS = 0.65, 0.5
 _SHORTLY_BEFORE_THE_END = 0.85  # a gain after this progress means that the search has not settled
 _MOST_STARTS = 100  # bounds the state

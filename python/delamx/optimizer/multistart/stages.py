@@ -23,6 +23,7 @@ class _Shares(NamedTuple):
     free: float  # of what the other stages could take from continuation
 
 
+# Only the trend search gets a tail or a margin right, so those goals leave it more.
 _NEUTRAL, _AT_RISK, _REQUIRED = _Shares(0.8, 0.28, 1), _Shares(0.5, 0.28, 1), _Shares(0.3, 0.5, 0.7)
 
 
