@@ -295,8 +295,8 @@ CATALOGUE = {
         "Settle that with --unit {channel}=UNIT or --column {channel}=NAME.",
     ),
     "unreadable-rows": Wording(
-        "{count:,} rows are left out, as they have text in place of a number.",
-        "Look for a load beyond the sensor's range, or numbers that became dates.",
+        "Rows with text in place of a number are left out: {lines}.",
+        "Look for a slip in typing, a load beyond the sensor's range, or numbers turned to dates.",
     ),
     "several-tests": Wording(
         "{file} holds {count} loadings that each start anew and crack, so each is taken for a "
@@ -348,6 +348,11 @@ CATALOGUE = {
     "other-stiffness/doubled": Wording(
         "The measured stiffness is {measured}, where the study allows {expected}.",
         "The file may hold one arm's displacement, where the total opening is expected.",
+    ),
+    "low-peak": Wording(
+        "The table of dimensions gives a total opening of {opening}, at which G / Gc is only "
+        "{ratio:.2f} or less. If that is one arm's displacement, the coefficient is far too high.",
+        "Check that it is the opening of both arms together.",
     ),
     "poor-fit": Wording(
         "The fit misses the curve by {rms:.1%} of its peak, so its values may mean little.",

@@ -151,6 +151,15 @@ def test_what_the_tests_do_not_show_is_said(beams, tmp_path):
     assert result.mean["t"] == 0 and result.mean["m"] == pytest.approx(OPENING[1], rel=0.02)
 
 
+def test_an_opening_given_for_one_arm_is_noticed(beams, tmp_path):
+    table = readings(beams, "dcb", OPENING, 12, opening=1.5)
+    path = beams.save(tmp_path / "dcb.csv", *table, header=HEADER)
+    (sizes := tmp_path / "sizes.csv").write_text("file,displacement\ndcb,0.75")
+    (fit,) = study_of(beams).calibrate(path, dimensions=sizes, workers=1).specimens
+    assert "low-peak" in [each.kind for each in fit.warnings]
+    assert fit.values["C"] == pytest.approx(OPENING[0] * 4 ** OPENING[1], rel=0.5)
+
+
 @pytest.mark.parametrize("error", [0.0, 0.1])
 def test_tests_that_each_show_one_rate_give_the_exponent_together(beams, tmp_path, error):
     rows = ["file,force"]
@@ -193,6 +202,28 @@ def test_a_table_is_read_as_laboratories_write_it(tmp_path, text):
     (path := tmp_path / "a.csv").write_text(text, encoding="utf-8")
     (found,) = read_recordings(str(path), SYSTEMS["mm, N, MPa"], ColumnOptions(record=GROWTH))
     assert np.transpose([found.channels[name] for name in GROWTH]) == pytest.approx(np.array(ROWS))
+
+
+@pytest.mark.parametrize("row", ["70,3l.5", "70,n/a", "7O,30.7", "?,30.7"])
+def test_a_single_row_with_text_is_named(tmp_path, row):
+    rows = ["# DCB 1", "N,a", *(f"{n},{30 + n / 100}" for n in range(200))]
+    rows[72] = row
+    (path := tmp_path / "a.csv").write_text("\n".join(rows))
+    (found,) = read_recordings(str(path), SYSTEMS["mm, N, MPa"], ColumnOptions(record=GROWTH))
+    (warning,) = found.warnings
+    assert warning.kind == "unreadable-rows" and "line 73." in warning
+
+
+@pytest.mark.parametrize("beside", [True, False])
+def test_a_row_with_text_is_charged_to_its_own_specimen(tmp_path, beside):
+    one, other = ([f"{n},{30 + n / rate}" for n in range(30)] for rate in (10, 20))
+    other[5] = "5,lost"
+    rows = ["Specimen,N,a", *(f"A,{each}" for each in one), *(f"B,{each}" for each in other)]
+    if beside:
+        rows = ["N,a,N,a", *map(",".join, zip(one, other, strict=True))]
+    (path := tmp_path / "a.csv").write_text("\n".join(rows))
+    sound, faulty = read_recordings(str(path), SYSTEMS["mm, N, MPa"], ColumnOptions(record=GROWTH))
+    assert not sound.warnings and f"line {7 if beside else 37}." in faulty.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from delamx.simulation.specimens.mmb import Mmb
 
 MODIFIED, CORRECTED = "modified beam theory", "corrected beam theory"
 
-_MAX_READINGS = 200
+_MAX_READINGS = 200  # A camera gives thousands, and a line needs far fewer.
 # Shares of the opening at the onset. A crack is seen to start before the compliance has grown by
 # 5%, but a camera's readings also wander before anything has happened.
 _FIRST_READING, _LATER_READING = 0.5, 0.9

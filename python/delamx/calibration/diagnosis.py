@@ -24,11 +24,12 @@ from delamx.units import Units, factor, unit_of
 
 # Standard errors in the coordinates, which are shares of the value for a logarithmic one.
 _POORLY_IDENTIFIED, _NOT_IDENTIFIED = 0.2, 0.3
-_OF_THE_BOUNDS_ALONE = 0.7
+_OF_THE_BOUNDS_ALONE = 0.7  # Of the error without any data, which then add next to nothing.
+# A close correlation matters only where it leaves a sizeable error.
 _TRADE_OFF_CORRELATION, _TRADE_OFF_ERROR = 0.9, 0.05
 _ON_BOUND = 0.005  # Of the span.
-_SEVERAL = 3
-POOR_FIT = 0.05
+_SEVERAL = 3  # Specimens, whose agreement is unlikely to be chance.
+POOR_FIT = 0.05  # Of the peak or the growth; well above the noise of a test.
 # Two series disagree beyond this share of a value, and so many standard errors.
 _DISAGREEING, _APART = 0.1, 3.0
 # A fit uses neither the work nor the onset load. Only release 0.2 has stored the first kind.

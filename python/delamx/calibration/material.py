@@ -13,7 +13,8 @@ from delamx.calibration.records import Array, Correlation, Mask, SpecimenFit
 
 # Fewer specimens cannot tell distributions apart, and Weibull's must be this much more likely.
 _TELL_DISTRIBUTIONS, _CLEARLY_LIKELIER = 8, 7.0
-_TELL_CORRELATIONS = 4
+_TELL_CORRELATIONS = 4  # Specimens; fewer nearly always lie close to a line.
+# A weaker correlation hardly changes a result; a smaller eigenvalue would not survive rounding.
 _LEAST_CORRELATION, _LEAST_EIGENVALUE = 0.2, 0.02
 
 LOGARITHMIC = "log"

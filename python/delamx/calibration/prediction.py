@@ -14,8 +14,8 @@ from delamx.calibration.records import Array, Prediction
 from delamx.diagnostics import Diagnostic
 from delamx.errors import SolverError
 
-_SAMPLES, _POINTS = 64, 200
-_MOST_FAILURES = 0.1
+_SAMPLES, _POINTS = 64, 200  # Simulations and points of a band; both bound the cost.
+_MOST_FAILURES = 0.1  # Of those simulations; more would bias the band.
 _LEVELS = ((1 - BAND) / 2, (1 + BAND) / 2)
 
 

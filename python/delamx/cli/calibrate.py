@@ -28,7 +28,11 @@ def calibrate(
     out: o.RunFolder,
     dimensions: Annotated[
         str | None,
-        Option(metavar="TABLE", help="A row for each file, with its kind, width and so on."),
+        Option(
+            metavar="TABLE",
+            help="A row for each file, with its kind, width and so on. In fatigue also its peak "
+            "force or displacement, which for a DCB is the total opening of both arms.",
+        ),
     ] = None,
     predict: Annotated[
         list[str] | None,

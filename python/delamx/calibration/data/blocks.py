@@ -1,13 +1,14 @@
 """Reads a machine's table, and parts the specimens that it names or sets side by side."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
-from delamx.calibration.data.channels import Record, kind_of_heading, record_of
+from delamx.calibration.data.channels import kind_of_heading, record_of
 from delamx.calibration.data.cleaning import MIN_ROWS
 from delamx.calibration.records import Array
 from delamx.errors import StudyError
@@ -25,7 +26,9 @@ from delamx.reading.tables.sheets import Row
 from delamx.reading.tables.table import Column, OtherColumns, Table, cell_at, top_rows
 from delamx.reading.validation import show
 
-MAX_ROWS = 3_000_000
+Columns = list[tuple[Column, Array]]
+
+MAX_ROWS = 3_000_000  # about what a file of the largest size holds
 
 _SPECIMEN = r"(specimen|sample|coupon|probe|proben|pr(ü|ue)fling)"
 _NAME = r"(id|no|nr|number|nummer|name|label|bezeichnung)"
@@ -41,12 +44,12 @@ _DIGITS = frozenset("0123456789")
 class Block:
     """The recognised columns with their numbers. One of several in its table has a `name`.
 
-    `unreadable` counts the rows with a number in some column of the record, and text in another.
+    `unreadable` are the lines with a number in some column of the record, and text in another.
     """
 
     name: str
-    columns: list[tuple[Column, Array]]
-    unreadable: int = 0
+    columns: Columns
+    unreadable: list[int]
 
 
 def read_blocks(table: Table) -> list[Block]:
@@ -58,15 +61,17 @@ def read_blocks(table: Table) -> list[Block]:
     moved = next(values for column, values in columns if column.name == record_of(table)[0])
     end = _record_ends(table, moved, words)
     columns, labels = [(column, values[:end]) for column, values in columns], labels[:end]
-    unreadable = _unreadable(columns, texts, record_of(table))
+    cells = {column.index: text for (column, _), text in zip(columns, texts, strict=True)}
+
+    def block(name: str, own: Columns, rows: Sequence[int] | None = None) -> Block:
+        places = np.arange(len(moved[:end])) if rows is None else np.array(rows)
+        own = [(column, values[places]) for column, values in own]
+        return Block(name, own, _unreadable(table, own, cells, places))
+
     if beside := _side_by_side(table, columns):
-        return beside
+        return [block(name, own) for name, own in beside.items()]
     rows = _by_label(labels) or _by_title(table, words, len(moved[:end]))
-    blocks = [
-        Block(name, [(column, values[chosen]) for column, values in columns], unreadable)
-        for name, chosen in rows.items()
-    ]
-    return blocks or [Block("", columns, unreadable)]
+    return [block(name, columns, chosen) for name, chosen in rows.items()] or [block("", columns)]
 
 
 def _plain(heading: str) -> str:
@@ -122,7 +127,7 @@ def _read_up_to(line: int) -> str:
     return f"read up to line {line}, where a short table of other columns starts."
 
 
-def _as_numbers(table: Table, texts: list[list[str]]) -> list[tuple[Column, Array]]:
+def _as_numbers(table: Table, texts: list[list[str]]) -> Columns:
     named = table.named
     for column, text in zip(named, texts, strict=True):
         if not table.sheet.delimiter and UNCALCULATED in text:
@@ -143,33 +148,31 @@ def _as_numbers(table: Table, texts: list[list[str]]) -> list[tuple[Column, Arra
 
 
 def _unreadable(
-    columns: list[tuple[Column, Array]], texts: list[list[str]], channels: Record
-) -> int:
+    table: Table, columns: Columns, cells: dict[int, list[str]], places: NDArray[np.intp]
+) -> list[int]:
+    """`columns` hold the numbers at those `places` among the `cells`."""
     record = [
-        (values, text)
-        for (column, values), text in zip(columns, texts, strict=True)
-        if column.name in channels and np.isfinite(values).any()
+        (np.isfinite(values), cells[column.index])
+        for column, values in columns
+        if column.name in record_of(table) and np.isfinite(values).any()
     ]
-    rows = {
-        row
-        for values, text in record
-        for row in np.flatnonzero(np.isnan(values)).tolist()
-        if text[row].strip()
-    }
-    return sum(any(np.isfinite(values[row]) for values, _ in record) for row in rows)
+    begun = np.any([known for known, _ in record], axis=0)
+    found = {row for known, text in record for row in places[begun & ~known] if text[row].strip()}
+    rows = enumerate(islice(table.rows(), max(found, default=-1) + 1))
+    return [line for place, (line, _) in rows if place in found]
 
 
-def _side_by_side(table: Table, columns: list[tuple[Column, Array]]) -> list[Block]:
+def _side_by_side(table: Table, columns: Columns) -> dict[str, Columns]:
     """Columns that repeat their headings and not their numbers, named by the row above them."""
     count = sum(column.name == record_of(table)[1] for column, _ in columns)
     if count < 2 or len(columns) % count:
-        return []
+        return {}
     width = len(columns) // count
     groups = [columns[start : start + width] for start in range(0, len(columns), width)]
     headings = {tuple((c.name, kind_of_heading(c.heading)) for c, _ in group) for group in groups}
     numbers = {b"".join(values.tobytes() for _, values in group) for group in groups}
     if len(headings) > 1 or len(numbers) == 1:
-        return []
+        return {}
     above = [cells for line, cells in top_rows(table.sheet, table.line) if line < table.line]
     ends = [-1, *(group[-1][0].index for group in groups)]
     titles = [
@@ -178,7 +181,7 @@ def _side_by_side(table: Table, columns: list[tuple[Column, Array]]) -> list[Blo
     ]
     distinct = all(titles) and len(set(titles)) == count
     names = titles if distinct else [str(number + 1) for number in range(count)]
-    return [Block(name, group) for name, group in zip(names, groups, strict=True)]
+    return dict(zip(names, groups, strict=True))
 
 
 def _by_label(cells: list[str]) -> dict[str, list[int]]:

@@ -78,8 +78,8 @@ _SYMBOLS = {
 }
 _ANGLE_BRACKETS = str.maketrans("<>", "()")
 _BY_DIMENSION = {"length": "displacement", "force": "load"}
-_PREAMBLE_ROWS = 500
-_ROWS_OF_A_RECORD = 5
+_PREAMBLE_ROWS = 500  # Far more than a machine writes above its table.
+_ROWS_OF_A_RECORD = 5  # Fewer rows of numbers may be part of that preamble.
 
 
 def recognise(heading: str, chosen: Mapping[str, str]) -> tuple[str | None, str]:

@@ -12,18 +12,19 @@ from delamx.calibration.fitting.shapes import ONSET_COMPLIANCE
 from delamx.calibration.records import Array
 from delamx.errors import StudyError
 
-MIN_ROWS = 3
+MIN_ROWS = 3  # The origin, the onset and a point of growth.
 FEW_ROWS = 20
 """Fewer rows are points read from a plot, which show nothing of their own noise."""
 HOW_TO_SWAP = "Name them, as in --column displacement=3 --column load=2."
 
 _TOE = 0.25  # Of the load at the onset.
+# Rises in compliance that show growth: by themselves, and if the curve is then straight again.
 _CLEARLY_SOFTER, _STOPPED = 1.2, 1.08
 _BROKEN = 0.03  # Of the peak.
 # Shares of the peak. A load that is off by one of them moves a toughness by about twice that.
 _OFFSET_IN_SLACK, _OFFSET_AT_START = 0.01, 0.015
 _WRONG_COLUMNS = f"The columns may be swapped, or the wrong ones. {HOW_TO_SWAP}"
-_BINS = 120
+_BINS = 120  # Along the curve, so that the rate of sampling does not weigh on the fit.
 # Points are spread evenly in displacement over its extent, plus this much of the rise of the load.
 _WEIGHT_OF_RISE = 0.25
 

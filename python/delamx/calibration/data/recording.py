@@ -179,9 +179,14 @@ def _recording(
             unknown = {"word": show(word), "name": name, "channel": channel}
             warnings.append(Diagnostic.of("unknown-unit", **unknown))
     count = len(channels[options.record[1]])
-    if block.unreadable > _MANY_UNREADABLE * count:
-        warnings.append(Diagnostic.of("unreadable-rows", count=block.unreadable))
     notes = [f"Read {count:,} rows: {listing(told)}."]
+    if lines := block.unreadable:
+        where = f"line{'s' * (len(lines) > 1)} {listing(map(str, lines))}"
+        # A machine's curve can spare a few rows, but each reading of a crack counts.
+        if options.record == CURVE and len(lines) <= _MANY_UNREADABLE * count:
+            notes.append(f"Left out for text in place of a number: {where}.")
+        else:
+            warnings.append(Diagnostic.of("unreadable-rows", lines=where))
     if not all(units[channel] for channel in options.record if channel in units):
         notes.append("A column without a unit is taken to be in the study's units.")
     notes += [each[0].upper() + each[1:] for each in dict.fromkeys(table.notices)]

@@ -24,11 +24,13 @@ from delamx.study.schema.records import RecordTable
 from delamx.study.variables import used_tables
 from delamx.units import unit_of
 
-_LEAST_READINGS, _MOST_READINGS = 4, 120
+_LEAST_READINGS, _MOST_READINGS = 4, 120  # one more than the unknowns, and a bound on the cost
 # Shares of the growth that was read: how far the crack may seem to step back, lie behind the
 # pre-crack, and go beyond the simulated one.
 _STEP_BACK, _BEHIND, _BEYOND = 0.3, 0.25, 0.25
-_MARGIN = 1.1
+_MARGIN = 1.1  # the ratio between the lengths to which a crack is simulated
+# Half the opening gives a quarter of G, and a test may start a little above the calibrated Gc.
+_OF_HALF_THE_OPENING = 0.3
 _CHECK = "Check the column, its unit and the pre-crack."
 
 NO_MACHINE = (
@@ -146,6 +148,7 @@ def fatigue_test(
         purpose, peak = Purpose.CYCLED_DISPLACEMENT, abs(displacement) / beam.loads
         name = "a total opening" if beam.kind == "dcb" else "a displacement"
         told = f"{name} of {number(abs(displacement), unit)}"
+        told += f" ({number(peak, unit)} for each arm)" * (beam.kind == "dcb")
     if not peak:
         raise StudyError("its row of dimensions has a peak of 0.")
 
@@ -170,6 +173,9 @@ def fatigue_test(
         f"{mixes.mean():.0%} of mode II."
     )
     warnings = [*recording.warnings, *dimensions.warnings, *of_the_curve(outcome.warnings)]
+    if beam.kind == "dcb" and dimensions.displacement and ratios.max() < _OF_HALF_THE_OPENING:
+        opening = number(abs(dimensions.displacement), unit)
+        warnings.append(Diagnostic.of("low-peak", opening=opening, ratio=float(ratios.max())))
     warnings += unit_warnings({"crack_length": recording.units["crack_length"]}, study.units)
     warnings += [
         Diagnostic.of("blank-dimension", name=name, value=number(values[name]))

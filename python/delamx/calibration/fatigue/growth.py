@@ -16,11 +16,11 @@ from delamx.simulation.laws.paris import Paris
 WIDE = 35.0
 """A range of a coordinate that says next to nothing of it: its standard deviation is 10."""
 
-_POINTS, _STAGES = 400, 6
+_POINTS, _STAGES = 400, 6  # Of the integral along the crack, and of the first guess.
 _REACH = 1.5  # Of the growth that was read.
 _LEAST_SHARE = 0.05  # Of a constant in the law at the test's mix of the modes.
 _RIDGE = 1e-4  # Keeps what has no effect from drifting.
-_STEP = 1e-5
+_STEP = 1e-5  # Of finite differences, in the coordinates.
 # An arrest must lower the sum of squares by this many variances of a reading.
 _CLEAR_ARREST = 12.0
 # The largest standard errors of an identified logarithm. A coefficient is extrapolated to G = Gc.

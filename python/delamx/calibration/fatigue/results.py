@@ -17,7 +17,7 @@ from delamx.notation import number
 from delamx.reading.spelling import listing
 
 _LEAST_EIGENVALUE = 0.001  # What a correlation of three decimals can hold.
-_BELOW_THRESHOLD = 0.9
+_BELOW_THRESHOLD = 0.9  # Of the threshold; nearer to it, scatter explains the growth.
 
 
 def fit_growth(

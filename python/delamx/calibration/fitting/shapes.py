@@ -9,15 +9,16 @@ import numpy as np
 
 from delamx.calibration.records import Array
 
-ONSET_COMPLIANCE = 1.05
+ONSET_COMPLIANCE = 1.05  # The "5%" point that laboratories report.
 STIFFNESS, ONSET, SCALES = 0, 1, slice(0, 2)
 """Where a shape has the logarithms of its scales. Those of the scaled displacements follow."""
 
 # Curves are compared at equal values of an arc parameter: the logarithm of the scaled compliance,
 # which tells how far the crack has run, plus this much of that of the displacement.
 _OF_DISPLACEMENT = 0.15
+# Of the arc parameter: dense about the onset, where the curve turns.
 _GRID = 0.05 * np.sinh(np.linspace(-3.2, 6.0, 600))
-_NO_LOAD = 1e-6
+_NO_LOAD = 1e-6  # In place of zero, which has no logarithm.
 # Residuals are taken in sheared axes, which lean a snap's vertical drop by this share of the
 # elastic line. So they change smoothly as a snap passes a point.
 _SHEAR = 1 / 3

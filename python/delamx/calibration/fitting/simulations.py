@@ -31,9 +31,10 @@ from delamx.study import Definition
 
 # Shares of the expected onset. Steps grow geometrically from the last.
 _ELASTIC_STEPS = (0.0, 0.05, 0.3, 0.5, 0.6)
+# Shares of the guessed onset within which the true one meets fine steps.
 _ONSET_RESOLVED = (0.7, 1.6)
-_TRIES, _EXTENSIONS = 12, 2
-_CRACK_LENGTHS = 9
+_TRIES, _EXTENSIONS = 12, 2  # Of a loading, and of taking it further; both bound the cost.
+_CRACK_LENGTHS = 9  # At which the compliance is simulated, to interpolate between.
 _LONGEST_CRACK = 0.85  # Of the ligament.
 
 Failure = StudyError | SolverError

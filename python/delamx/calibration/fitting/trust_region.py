@@ -23,8 +23,8 @@ _MAX_ITERATIONS = 30
 # A fit has settled once the next step would move the curve less than this share of the peak, or
 # than this share of the misfit.
 _SETTLED, _SETTLED_OF_MISFIT = 0.0004, 0.1
-_POOR_COST = 0.012
-_SEARCH_POINTS = 10
+_POOR_COST = 0.012  # Above it, a fit may be in a wrong minimum, and other starts are tried.
+_SEARCH_POINTS = 10  # Across the range of a variable that has no slope to follow.
 # Of the logarithms of the stiffness and the onset.
 _MATCHED, _SENSITIVE = 0.05, 0.05
 

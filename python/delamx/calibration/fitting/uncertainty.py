@@ -19,7 +19,7 @@ SOLVER_ERROR = 0.002
 _POINT_ERROR, _POINT_CORRELATION_LENGTH = 0.02, 0.5
 _CORNER = 7  # Points.
 _CORRELATION_LENGTHS = (0.01, 0.02, 0.05, 0.1, 0.2)  # Shares of the curve.
-_CORRELATED_SHARES = (0.0, 0.1, 0.3, 0.6, 0.85, 0.95, 0.99)
+_CORRELATED_SHARES = (0.0, 0.1, 0.3, 0.6, 0.85, 0.95, 0.99)  # Of the residuals' variance.
 
 
 @dataclass(frozen=True)
