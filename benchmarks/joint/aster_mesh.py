@@ -4,6 +4,7 @@ import gmsh
 import numpy as np
 
 SHAPES = {3: "TRIA3", 4: "QUAD4"}
+GRIP_SIZE = 8  # In sizes of the other cells.
 
 
 def read_groups(geometry, size):
@@ -12,6 +13,10 @@ def read_groups(geometry, size):
     try:
         gmsh.open(str(geometry))
         gmsh.option.setNumber("Mesh.RecombineAll", 1)
+        # Towards the grip the tie's stress is uniform, so its cells may grow.
+        points = gmsh.model.getEntities(0)
+        grip = [each for each in points if gmsh.model.getValue(*each, [])[0] == 0]
+        gmsh.model.mesh.setSize(grip, GRIP_SIZE * size)
         gmsh.model.mesh.generate(2)
         tags, coordinates, _ = gmsh.model.mesh.getNodes()
         nodes = dict(zip(tags.tolist(), coordinates.reshape(-1, 3)[:, :2].tolist(), strict=True))
