@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import subprocess
 import sys
 import warnings
@@ -61,6 +62,13 @@ def check_export():
     assert len(ezdxf.readfile("beam.dxf").query("ELLIPSE")) == 12
 
 
+def check_example(checkout):
+    """The image's check runs the same script."""
+    script = checkout / "tests" / "install" / "example"
+    environment = os.environ | {"PATH": f"{Path(sys.prefix, 'bin')}:{os.environ['PATH']}"}
+    subprocess.run([script, checkout / "examples"], env=environment, check=True)
+
+
 def check_sweep_of_a_workbook():
     book = openpyxl.Workbook()
     for row in (delamx.load("beam.toml").names, (20, 45), (90, 135)):
@@ -116,6 +124,7 @@ if __name__ == "__main__":
     else:
         check_main_job()
         check_export()
+        check_example(Path(checkout))
         check_sweep_of_a_workbook()
         check_ipopt()
     if route == "oldest":

@@ -110,6 +110,9 @@ def test_a_bend_has_true_arcs(corner, angle, tmp_path):
     (inner,) = ezdxf.readfile(tmp_path / "part.dxf").query('*[layer=="layer inner"]')
     assert inner.closed and inner.has_arc and len(inner) <= 10
     assert area(make_path(inner).flattening(1e-4)) == pytest.approx(length(2.5), rel=1e-3)
+    study.export(tmp_path / "part.csv")
+    radius = read_table(tmp_path / "part.csv")["bend 1", "radius"]["value"]
+    assert float(radius) == pytest.approx(1 / abs(curvature))
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -276,6 +279,8 @@ def test_names_stay_text(corner, tmp_path, monkeypatch):
     assert sum(each.dxf.name.startswith("layer ") for each in drawing.layers) == 2
     texts = "".join(each.dxf.text for each in drawing.query("TEXT"))
     assert "試" in texts and not set(texts) & set("%\\^\n")
+    delamx.load(corner, {"title": "50% of %%d"}).export("part.dxf")
+    assert ezdxf.readfile("part.dxf").query('TEXT[text=="50% of \uff05%d"]')
     study.export("part.toml")
     assert delamx.load("part.toml")._definition.model({}) == study._definition.model({})
 

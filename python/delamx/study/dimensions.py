@@ -123,6 +123,8 @@ def _part(tables: Tables, length: Quantity) -> Iterator[_Entry]:
     for number, bend in tables.bends.items():
         yield from _span(f"bend {number}", *bend.span)
         yield _Entry(f"bend {number}", "angle", bend.angle)
+        if not factors(bend.angle) and (turn := abs(math.radians(resolve(bend.angle, {})))):
+            yield _Entry(f"bend {number}", "radius", (bend.span[1] - bend.span[0]) * (1 / turn))
     for number, support in tables.supports.items():
         if support.span:
             yield from _span(f"support {number}", *support.span)

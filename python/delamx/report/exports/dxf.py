@@ -161,8 +161,9 @@ class _Drawing:
         turn: float = 0.0,
         align: TextEntityAlignment = TextEntityAlignment.LEFT,
     ) -> None:
-        """With %, \\ and ^ start the codes and fields of CAD, so their wide forms stand in."""
-        plain = shorten(text, 200).translate(str.maketrans("%\\^", "\uff05\uff3c\uff3e"))
+        """With %%, %<, \\ and ^ start the codes and fields of CAD, so wide forms stand in."""
+        plain = shorten(text, 200).translate(str.maketrans("\\^", "\uff3c\uff3e"))
+        plain = re.sub("%(?=[%<])", "\uff05", plain)
         entity = self.space.add_text(plain, height=self.height, rotation=turn)
         entity.set_placement(np.asarray(place).tolist(), align=align).dxf.layer = layer
 
