@@ -1,5 +1,8 @@
 """Requirements on the mass and the variables, whose probabilities have closed forms here."""
 
+import math
+from dataclasses import replace
+
 import pytest
 from scipy.special import ndtr, ndtri
 
@@ -39,6 +42,13 @@ def test_they_are_judged_on_many_draws_and_the_others_on_the_samples(score):
     for each in found.requirements[::2]:
         assert each.probability == pytest.approx(ndtr(score), abs=0.025)
         assert each.verdict == ("shown" if score > ndtri(0.95) else "refuted")
+
+
+def test_the_samples_that_would_show_one_are_those_to_ask_for():
+    study, design = bar(LIGHT), [25 - ndtri(0.975) * SIGMA]
+    [few] = study.assess(design, 2, seed=0, workers=1).requirements
+    assert few.verdict == "undecided" and "of 100 draws without simulation" in few.text
+    assert few.samples_needed == math.ceil(replace(few, per_sample=1).samples_needed / 50)
 
 
 def test_the_copies_own_errors_are_drawn():

@@ -67,7 +67,7 @@ def requirement_warnings(
             yield Diagnostic.of("requirement-unmet/assessment", estimate=estimate_text(each, limit))
         elif each.is_out_of_reach:
             yield Diagnostic.of("cut-scatter", estimate=estimate_text(each, limit))
-        elif each.samples < each.fewest_samples:
+        elif each.samples / each.per_sample < each.fewest_samples:
             yield Diagnostic.of("few-samples", estimate=estimate_text(each, limit))
 
 

@@ -52,7 +52,10 @@ def with_more_draws(
     def anew(estimate: ReliabilityEstimate) -> ReliabilityEstimate:
         requirement = estimate.requirement
         values = np.array([row[requirement.result] for row in rows])
-        return ReliabilityEstimate.of(requirement, requirement.excess(values), estimate.cut)
+        met = int((requirement.excess(values) <= 0).sum())
+        return replace(
+            estimate, met=met, samples=len(rows), per_sample=len(rows) / estimate.samples
+        )
 
     return tuple(anew(each) if each in own else each for each in assessed)
 

@@ -20,7 +20,8 @@ class ReliabilityEstimate:
     """`met` of the `samples` kept the requirement's limit. One that failed did not.
 
     The share `cut` of the scatter lay beyond where they were drawn, and is not shown to keep it.
-    If it is `exact`, nothing scatters, and one sample decides.
+    If it is `exact`, nothing scatters, and one sample decides. If it needs no simulation, `met` and
+    `samples` count draws, of which there are `per_sample` for each sample of the assessment.
     """
 
     requirement: Requirement
@@ -28,6 +29,7 @@ class ReliabilityEstimate:
     samples: int
     cut: float = 0.0
     exact: bool = False
+    per_sample: float = 1.0
 
     @classmethod
     def of(
@@ -67,7 +69,9 @@ class ReliabilityEstimate:
         """
         counts = np.unique(np.ceil(np.geomspace(1, _MOST_WORTH_NAMING, 4000)))
         enough = _lower_bound(self.probability * counts, counts) >= self.requirement.probability
-        return int(counts[enough.argmax()]) if enough.any() and not self.is_out_of_reach else None
+        if not enough.any() or self.is_out_of_reach:
+            return None
+        return math.ceil(counts[enough.argmax()] / self.per_sample)
 
     @property
     def is_out_of_reach(self) -> bool:
@@ -79,7 +83,8 @@ class ReliabilityEstimate:
         """That can show it, if all keep the limit."""
         if self.exact:
             return 1
-        return math.ceil(math.log(1 - CONFIDENCE) / math.log(self.requirement.probability))
+        draws = math.log(1 - CONFIDENCE) / math.log(self.requirement.probability)
+        return math.ceil(draws / self.per_sample)
 
     @property
     def bound(self) -> str:
@@ -97,7 +102,8 @@ class ReliabilityEstimate:
         if self.exact:
             return f"{self.requirement} {'holds' if self.met else 'is broken'}; nothing scatters."
         asked = self.requirement.probability
-        found = f"{self.requirement} held in {self.met} of {self.samples} samples"
+        found = f"{self.requirement} held in {self.met} of {self.samples} "
+        found += "samples" if self.per_sample == 1 else "draws without simulation"
         found += f", so its probability is {self.bound} with 95% confidence"
         wanted = f"the {100 * asked:.12g}% asked for"
         if self.verdict != "undecided":

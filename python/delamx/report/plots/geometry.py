@@ -86,7 +86,7 @@ class Sketch:
             held = [sum(each.span) / 2 for each in specimen.held_by if each.span]
             reach = SYMBOL * specimen.length / stretch
             ends = [x for region in geometry.regions for x in region.span]
-            name_layers(ax, geometry, reach, ends + held)
+            name_layers(ax, geometry, reach, ends + held, stretch)
         ax.margins(0.02, 0.06)
         ax.autoscale_view()
         ax.set_aspect(stretch)

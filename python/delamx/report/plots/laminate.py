@@ -31,6 +31,8 @@ _PATCH_COLOURS = ("#00897b", "#7b3fb5", "#1f63a8", "#8d6e00")
 _FIXTURE, _FIXTURE_COLOUR = "loading block", "#8b929c"
 _MAX_NAMED_PLIES = 26
 _MAX_NAMED_LAYERS = 10
+_PLY_DIGIT = 5.0  # The height of a digit in a ply's name, in points.
+_LAYER_LINE, _LETTER = 12.0, 5.5  # The height of a layer's name, and the width of its letters.
 _FIBRES = 12  # Lines through the whole thickness.
 
 
@@ -61,15 +63,25 @@ def name_plies(ax: Axes, geometry: Geometry) -> None:
         sides = np.clip([heights for heights, _ in alike], bottom, top)
         if sides.min() < sides.max():
             names.append((name, (sides.min() + sides.max()) / 2))
-    y = -np.inf
-    for name, middle in names if 1 < len(names) <= _MAX_NAMED_PLIES else ():
-        y = max(middle, y + (top - bottom) / _MAX_NAMED_PLIES)
+    digit = _PLY_DIGIT * float(np.ptp(ax.get_xlim())) / _width_in_points(ax)
+    pitch, y = max(digit, (top - bottom) / _MAX_NAMED_PLIES), -np.inf
+    for name, middle in names if 1 < len(names) <= (top - bottom) / pitch + 0.5 else ():
+        y = max(middle, y + pitch)
         text = ax.text(1.006, y, shorten(name, 16), va="center", size="x-small")
         text.set(transform=ax.get_yaxis_transform(), parse_math=False)
 
 
-def name_layers(ax: Axes, geometry: Geometry, reach: float, taken: Iterable[float]) -> None:
-    """With leaders that end `reach` outside, and keep away from each other and the `taken` x."""
+def _width_in_points(ax: Axes) -> float:
+    return float(ax.get_position(original=True).width * ax.figure.bbox.width * 72 / ax.figure.dpi)
+
+
+def name_layers(
+    ax: Axes, geometry: Geometry, reach: float, taken: Iterable[float], stretch: float
+) -> None:
+    """With leaders that end `reach` outside, and keep away from each other and the `taken` x.
+
+    A name that would cover another stands a line farther out.
+    """
     stations = np.linspace(*geometry.span, 62)[1:-1]
     sections = [geometry.cross_section(x) for x in stations]
     heights: dict[str, Points] = {}
@@ -80,6 +92,8 @@ def name_layers(ax: Axes, geometry: Geometry, reach: float, taken: Iterable[floa
     # The inside of a bend has no room.
     side = -1 if sum(bend.angle for bend in geometry.bends) > 0 else 1
     used, spacing = list(taken), (geometry.span[1] - geometry.span[0]) / 6
+    point = (geometry.span[1] - geometry.span[0]) / _width_in_points(ax)
+    placed: list[tuple[int, float, float]] = []  # Each name's line, middle and half width.
     shortest_first = sorted(heights.items(), key=lambda each: np.isfinite(each[1]).sum())
     for name, own in shortest_first if 1 < len(heights) <= _MAX_NAMED_LAYERS else ():
         thickness = own[:, 1] - own[:, 0]
@@ -91,7 +105,12 @@ def name_layers(ax: Axes, geometry: Geometry, reach: float, taken: Iterable[floa
             side * max(side * y for each in sections[best] for y in each[0]),
         )
         used.append(x)
-        inside, outside = geometry.place([(x, own[best].mean()), (x, surface + side * reach)])
+        half = _LETTER * point * (len(shorten(name, 16)) + 1) / 2
+        covered = {row for row, at, other in placed if abs(at - x) < half + other}
+        row = min(set(range(len(covered) + 1)) - covered)
+        placed.append((row, x, half))
+        end = surface + side * (reach + row * _LAYER_LINE * point / stretch)
+        inside, outside = geometry.place([(x, own[best].mean()), (x, end)])
         ax.plot(
             *np.transpose([inside, outside]), ".-", c=INK, lw=0.6, ms=4, markevery=[0], zorder=5
         )
@@ -106,7 +125,9 @@ def name_layers(ax: Axes, geometry: Geometry, reach: float, taken: Iterable[floa
             size="small",
         )
         text.set(parse_math=False, usetex=False)
-        ax.update_datalim(geometry.place([(x, surface + 2 * side * reach)]))
+        ax.update_datalim(
+            geometry.place([(x, end + side * max(reach, _LAYER_LINE * point / stretch))])
+        )
 
 
 def _ply_name(ply: Ply, short: bool = False) -> str:
