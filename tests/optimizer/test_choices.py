@@ -46,8 +46,9 @@ def test_the_best_of_256_stacks_takes_a_quarter_of_them(seed):
     assert result.x.tolist() == [45, 0, 90, -45] and result.fun == 0
 
 
-def test_without_a_number_of_evaluations_it_ends_when_it_has_stalled():
-    result, _ = run(Optimizer(**PLIES, seed=0), misfit)
+@pytest.mark.over_seeds
+def test_without_a_number_of_evaluations_it_ends_when_it_has_stalled(seed):
+    result, _ = run(Optimizer(**PLIES, seed=seed), misfit)
     assert result.nfev < 200 and result.settled and result.fun == 0
 
 
@@ -69,8 +70,9 @@ def test_a_choice_is_judged_under_scatter(seed):
     assert result.x[0] == 1 and result.x[1] == pytest.approx(0.2, abs=0.01)
 
 
-def test_a_choice_scatters_about_itself_and_keeps_clear_of_a_jump():
-    optimizer = Optimizer([None], 1, choices={0: [0, 10, 20]}, iterations=40, seed=0)
+@pytest.mark.over_seeds
+def test_a_choice_scatters_about_itself_and_keeps_clear_of_a_jump(seed):
+    optimizer = Optimizer([None], 1, choices={0: [0, 10, 20]}, iterations=40, seed=seed)
     result, designs = run(optimizer, lambda v: -0.01 * v[0] + (v[0] > 20.5))
     assert result.x.tolist() == [10] and result.fun == pytest.approx(-0.1, abs=1e-3)
     deviations = designs - 10 * np.round(designs / 10)
@@ -93,21 +95,23 @@ def test_each_choice_is_charged_its_own_margin(seed):
     assert result.x[1] == pytest.approx(1 / (1 - 0.05 * ndtri(0.95)), abs=0.005)
 
 
-def test_the_thinnest_choice_that_meets_a_requirement():
+@pytest.mark.over_seeds
+def test_the_thinnest_choice_that_meets_a_requirement(seed):
     load = {"result": "load", "at_least": 1, "probability": 0.95}
     sizes = {0: [1.0, 1.1, 1.2, 1.3, 1.4, 1.5]}  # 1.197 would do.
     options = {"uncertain": [0, 1], "choices": sizes, "requirements": load, "iterations": 30}
-    optimizer = Optimizer([None, (1, 1)], [0, 0.1], **options, seed=0)
+    optimizer = Optimizer([None, (1, 1)], [0, 0.1], seed=seed, **options)
     result, _ = run(optimizer, lambda v: (v[0], v[0] * v[1]))
     assert result.x.tolist() == [1.2, 1] and result.probabilities == pytest.approx(
         [0.952], abs=0.003
     )
 
 
-def test_noise_is_noticed_and_averaged():
-    noise = np.random.default_rng(0)
+@pytest.mark.over_seeds
+def test_noise_is_noticed_and_averaged(seed):
+    noise = np.random.default_rng(seed)
     optimizer = Optimizer(
-        [None] * 2, 0, choices=dict.fromkeys((0, 1), (0, 1, 2)), iterations=50, seed=0
+        [None] * 2, 0, choices=dict.fromkeys((0, 1), (0, 1, 2)), iterations=50, seed=seed
     )
     result, _ = run(optimizer, lambda v: abs(v - 1).sum() + noise.normal())
     assert result.x.tolist() == [1, 1] and abs(result.fun) < 0.35 and result.nfev == 306
@@ -125,11 +129,12 @@ def test_only_combinations_that_keep_the_constraints_are_simulated():
     np.testing.assert_allclose(result.x, best, atol=1e-3)
 
 
-def test_a_choice_that_always_fails_is_left():
+@pytest.mark.over_seeds
+def test_a_choice_that_always_fails_is_left(seed):
     def partial(v):
         return np.nan if v[0] == 3 else (v[1] - 0.5) ** 2 - v[0]
 
-    result, _ = run(Optimizer(**MIXED, iterations=20, seed=0), partial)
+    result, _ = run(Optimizer(**MIXED, iterations=20, seed=seed), partial)
     np.testing.assert_allclose(result.x, [2, 0.5], atol=0.01)
 
 

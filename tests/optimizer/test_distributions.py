@@ -30,10 +30,10 @@ def draws(means, sigmas, count, **shape):
     return perturb(means, sigmas, np.column_stack([means, means]), None, count, 0, tails=6, **shape)
 
 
-def least_passing(excess, bounds, sigma, probability, **options):
+def least_passing(excess, bounds, sigma, probability, seed=0, **options):
     """The least first variable whose `excess` is at most zero so often."""
     required = {"result": "excess", "at_most": 0, "probability": probability}
-    optimizer = Optimizer(bounds, sigma, requirements=required, iterations=40, seed=0, **options)
+    optimizer = Optimizer(bounds, sigma, requirements=required, iterations=40, seed=seed, **options)
     while not optimizer.done:
         designs = optimizer.ask()
         optimizer.tell(designs, designs[:, 0], {"excess": excess(*designs.T)})
@@ -64,25 +64,32 @@ def test_the_search_meets_a_failure_rate_of_a_thousandth(name):
     assert reference(name, 1, 0.2).cdf(1 / made).mean() == pytest.approx(0.001, rel=0.2)
 
 
-def test_a_design_variable_is_the_mean_of_its_skewed_scatter():
-    x = least_passing(lambda x: 1 - x, [(1, 5)], 0.3, 0.99, distributions="weibull")
+@pytest.mark.over_seeds
+def test_a_design_variable_is_the_mean_of_its_skewed_scatter(seed):
+    x = least_passing(lambda x: 1 - x, [(1, 5)], 0.3, 0.99, distributions="weibull", seed=seed)
     assert reference("weibull", x, 0.3).cdf(1) == pytest.approx(0.01, rel=0.1)
 
 
-def test_a_correlation_with_the_design_changes_its_margin():
+@pytest.mark.over_seeds
+def test_a_correlation_with_the_design_changes_its_margin(seed):
     options = {"uncertain": [0, 1], "correlations": {"variables": [0, 1], "value": 0.8}}
-    x = least_passing(lambda x, load: load - x, [(0, 3), (1, 1)], 0.1, 0.999, **options)
+    x = least_passing(lambda x, load: load - x, [(0, 3), (1, 1)], 0.1, 0.999, seed=seed, **options)
     assert x == pytest.approx(1 + ndtri(0.999) * 0.1 * (2 - 2 * 0.8) ** 0.5, abs=0.003)
 
 
+@pytest.mark.over_seeds
 def test_the_mean_is_that_under_the_scatter_itself(search):
-    """A uniform scatter just clears a jump, where a normal one keeps two and a half sigmas."""
+    """A uniform scatter need only clear a jump, by √3 sigmas, where a normal one keeps 2.45.
+
+    The trend rounds the jump off, so the design errs to the safe side.
+    """
     optimizer = search(
         lambda v: v[0] + (v[0] < 0.3), [(0, 1)], 0.02, distributions="uniform", iterations=60
     )
-    assert (optimizer.result().x[0] - 0.3) / 0.02 == pytest.approx(3**0.5, abs=0.3)
+    assert 3**0.5 < (optimizer.result().x[0] - 0.3) / 0.02 < 2.25
 
 
+@pytest.mark.over_seeds
 def test_the_worst_outcomes_are_those_of_the_distribution(search):
     options = {"uncertain": [False, True], "distributions": ["normal", "lognormal"], "risk": "cvar"}
     optimizer = search(lambda v: v[0] ** 2 + v[1], [(-1, 1), (1, 1)], [0.02, 0.5], **options)
@@ -91,6 +98,7 @@ def test_the_worst_outcomes_are_those_of_the_distribution(search):
     assert optimizer.result().fun == pytest.approx(worst, rel=0.02)  # A normal has 10% less.
 
 
+@pytest.mark.over_seeds
 def test_a_logarithmic_variable_is_searched_over_its_decades(search):
     seen = []
 
