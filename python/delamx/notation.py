@@ -3,7 +3,7 @@
 import math
 
 _PLAIN_MAGNITUDES = range(-4, 5)  # From 0.0001 to 99999. Others get an exponent.
-_DESIGN_DIGITS = 6
+DESIGN_DIGITS = 6
 _ROUND_OFF = 1e-9  # Of a value. An error as small is that of the arithmetic, or of a solver.
 
 
@@ -33,7 +33,7 @@ def with_error(value: float, error: float | None, unit: str = "") -> str:
 def within_scatter(value: float, sigma: float, unit: str = "") -> str:
     """A design's value to between a tenth and a hundredth of its sigma, or without one in full."""
     if not sigma or not math.isfinite(value / sigma):
-        return number(value, unit, _DESIGN_DIGITS)
+        return number(value, unit, DESIGN_DIGITS)
     return number(round(value, 1 - math.floor(math.log10(sigma))), unit, 15)
 
 

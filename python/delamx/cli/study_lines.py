@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from delamx.cli.output import Lines
-from delamx.notation import number, titled
+from delamx.notation import DESIGN_DIGITS, number, titled
 from delamx.reading.spelling import listing
 from delamx.simulation import Refinement, SimulationRecord
 from delamx.simulation.mesh.size import Size
@@ -12,7 +12,6 @@ from delamx.simulation.quantities import RESULTS, scalar_results
 from delamx.study import Definition, Variable
 from delamx.units import unit_of
 
-DESIGN_DIGITS = 6
 _DIGITS = 5
 
 

@@ -220,8 +220,8 @@ class RunRecord(Evaluations):
         found += diagnosis.count_warnings(parts)
         found += diagnosis.search_warnings(metadata.answer)
         found += diagnosis.baseline_warnings(self.definition, metadata, self.plain)
-        if self._robust is not None and self._robust.doubt:
-            found.append(self._robust.doubt)
+        if self._robust is not None and self._robust.warning:
+            found.append(self._robust.warning)
         if metadata.sweep and self.answer is not None:
             row = self.designs.tolist().index(list(self.answer.values()))
             best = {name: column[row] for name, column in self._required(self).items()}

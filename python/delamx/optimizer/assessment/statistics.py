@@ -28,7 +28,11 @@ class Estimate:
     value: float
     stderr: float
     interval: tuple[float, float]
-    doubt: Diagnostic | None = None
+    doubt: Diagnostic | None = None  # Its name in release 0.2, which pickles hold.
+
+    @property
+    def warning(self) -> Diagnostic | None:
+        return self.doubt
 
 
 @dataclass(frozen=True)
@@ -134,7 +138,7 @@ class Assessment:
             if (base := checks.real("the baseline", baseline)) == 0:
                 return None
             low, high = sorted(end / base - 1 for end in own.interval)
-            return Estimate(own.value / base - 1, own.stderr / abs(base), (low, high), own.doubt)
+            return Estimate(own.value / base - 1, own.stderr / abs(base), (low, high), own.warning)
         sign, measure = -1.0 if maximize else 1.0, Risk(risk, risk_weight, risk_level)
         ours = self._paired_with(baseline)._outcomes(measure, sign)
         theirs = baseline._paired_with(self)._outcomes(measure, sign)
@@ -226,7 +230,7 @@ def _mean(good: Floats, extremes: tuple[float, float] | None) -> Estimate:
 
 def _exponential(logarithm: Estimate) -> Estimate:
     value, low, high = np.exp(np.minimum([logarithm.value, *logarithm.interval], 700)).tolist()
-    return Estimate(value, value * logarithm.stderr, (low, high), logarithm.doubt)
+    return Estimate(value, value * logarithm.stderr, (low, high), logarithm.warning)
 
 
 def _succeeded(values: Floats) -> Floats:
@@ -243,13 +247,13 @@ def _estimate(value: float, redrawn: list[Floats], outcomes: Outcomes) -> Estima
     count = len(outcomes.values)
     stderr = float(redrawn[0].std()) * math.sqrt((count + 1) / (count - 1))
     ends = _ends(redrawn) + [value - stderr * t for t in _pivot_quantiles(count, 0.0)]
-    doubt = None
+    warning = None
     if outcomes.thin:
         level = outcomes.risk.level
         needed = math.ceil(round(FEWEST_IN_TAIL / (1 - level), 6))
         tail = {"percent": 100 * (1 - level), "in_tail": outcomes.in_tail}
-        doubt = Diagnostic.of("thin-tail", level=level, samples=count, needed=needed, **tail)
-    return Estimate(value, stderr, (min(ends), max(ends)), doubt)
+        warning = Diagnostic.of("thin-tail", level=level, samples=count, needed=needed, **tail)
+    return Estimate(value, stderr, (min(ends), max(ends)), warning)
 
 
 def _ends(redrawn: list[Floats]) -> list[float]:

@@ -193,10 +193,11 @@ class OptimizerSettings(Table):
         int, Key(Integer(16, 2**22), "Points that average the surrogate; a power of two.")
     ] = 65536
     assess_samples: Annotated[
-        int, Key(Integer(0, 10**6), "Fresh simulations that check the answer; 0 skips them.")
+        int, Key(Integer(0, 10**6), "Fresh simulations that assess the answer; 0 skips them.")
     ] = 50
     model_checks: Annotated[
-        bool, Key(Flag(), "Whether the check is [repeated with changed models](model-checks.md).")
+        bool,
+        Key(Flag(), "Whether the assessment is [repeated with changed models](model-checks.md)."),
     ] = True
     time_limit: Annotated[
         float | None, Key(Number(POSITIVE), "A simulation that takes longer fails.", "seconds")
