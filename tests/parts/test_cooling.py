@@ -138,3 +138,16 @@ def test_residual_energy_adds_to_a_coupons_release_rate():
     # The moment at the tip goes as the root of what the load must release.
     moment = [np.interp([60, 70], r.crack_length, r.load * r.crack_length) for r in (cold, warm)]
     s.agree("released", 0.3 * (1 - np.divide(*moment) ** 2), 0.0585, 0.05)
+
+
+def test_a_symmetric_half_has_the_stresses_of_the_whole():
+    ends = [dict(face="left", x=0), dict(face="right", x=1)]
+    half = [s.layer("core", "carbon", 1.5), s.bonded("top", "metal", 2)]
+    whole = [s.layer("base", "metal", 2), s.layer("core", "carbon", 3), half[1]]
+    stresses = []
+    for layers, held in ((half, [dict(face="bottom", y=0, clamped=True)]), (whole, [])):
+        study = s.part(60, layers, ends + held, s.UNBREAKABLE, 1e-6, 1, dict(large_rotations=False))
+        field = s.solved(study, loading__temperature_change=-100).field(0)
+        middle = np.abs(field.strip_points[:, 0] - 30) < 5
+        stresses.append(field.stress[middle & (field.layer == len(layers) - 1), 0].mean())
+    s.agree("stress", *stresses, 0.002)

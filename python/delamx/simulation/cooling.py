@@ -11,8 +11,8 @@ import numpy as np
 
 from delamx.errors import StudyError
 from delamx.simulation.elasticity import IN_PLANE, Array, compliance, to_ply_axes
-from delamx.simulation.geometry import Geometry, between
-from delamx.simulation.model import Isotropic, Material, Model
+from delamx.simulation.geometry import between
+from delamx.simulation.model import Isotropic, Material, Model, Part, Specimen
 
 _IN_LAMINATE = [0, 2, 4]  # xx, zz and xz
 _MOST_SECTIONS = 64
@@ -30,7 +30,7 @@ class Cooling:
         self._change, self._plane = model.temperature_change, model.specimen.plane
         self._across = np.zeros(6)
         if self._change and self._plane == "strain":
-            self._across[[2, 4]] = self._width_strains(model.specimen.geometry)
+            self._across[[2, 4]] = self._width_strains(model.specimen)
 
     def _strain(self, material: Material, angle: float) -> Array:
         along, across = material.expansions
@@ -40,11 +40,21 @@ class Cooling:
         turn = to_ply_axes(0 if isinstance(material, Isotropic) else angle)
         return np.asarray(turn.T @ np.array([along, across, across, 0, 0, 0]) * self._change)
 
-    def _width_strains(self, geometry: Geometry) -> Array:
-        """By lamination theory, with each cross-section free to stretch and bend along x."""
+    def _width_strains(self, specimen: Specimen) -> Array:
+        """By lamination theory, with each cross-section free to stretch along x.
+
+        It is also free to bend, unless a face holds it flat, as a plane of symmetry does.
+        """
+        geometry = specimen.geometry
+        flat = [
+            each.stretch.span
+            for each in (specimen.held_by if isinstance(specimen, Part) else ())
+            if each.face in ("top", "bottom") and each.clamped and each.y is not None
+        ]
         cuts = sorted({x for _, section in geometry.sections() for x in section.span})
         if len(cuts) > _MOST_SECTIONS:
             cuts = np.linspace(*geometry.span, _MOST_SECTIONS).tolist()
+        cuts = sorted({*cuts, *np.clip(flat, *geometry.span).ravel().tolist()})
         plies = {
             index: (np.linalg.inv(compliance(*ply[1:3])[np.ix_(_IN_LAMINATE, _IN_LAMINATE)]), ply)
             for index, ply in enumerate(geometry.plies)
@@ -63,7 +73,8 @@ class Cooling:
                     y = (between(heights, share) - bottom) / (top - bottom)
                     strain = np.column_stack([[1, 0, 0], [y, 0, 0], [0, 1, 0], [0, 0, 1], -free])
                     energy += (heights[1] - heights[0]) * strain.T @ stiffness @ strain
-            relaxed = energy[2:4, :2] @ np.linalg.solve(energy[:2, :2], energy[:2, 2:])
+            own = 1 if any(start < between(span, 0.5) < end for start, end in flat) else 2
+            relaxed = energy[2:4, :own] @ np.linalg.solve(energy[:own, :own], energy[:own, 2:])
             total += (span[1] - span[0]) * (energy[2:4, 2:] - relaxed)
         return np.asarray(-np.linalg.solve(total[:, :2], total[:, 2]))
 
