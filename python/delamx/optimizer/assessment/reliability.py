@@ -71,7 +71,7 @@ class ReliabilityEstimate:
         enough = _lower_bound(self.probability * counts, counts) >= self.requirement.probability
         if not enough.any() or self.is_out_of_reach:
             return None
-        return math.ceil(counts[enough.argmax()] / self.per_sample)
+        return math.ceil(float(counts[enough.argmax()]) / self.per_sample)
 
     @property
     def is_out_of_reach(self) -> bool:
