@@ -6,12 +6,13 @@ from unittest.mock import patch
 import numpy as np
 
 from delamx.optimizer.bayesian import likelihood
+from delamx.optimizer.bayesian.search import BayesianSearch
+from delamx.optimizer.multistart import local_search, stages
 from delamx.optimizer.multistart import search as multistart
-from delamx.optimizer.multistart import stages
 from delamx.optimizer.reliability import chance_constraints, feasibility
 from delamx.optimizer.risk import Expansion
 from delamx.optimizer.state import Stage
-from delamx.optimizer.trend import basis, discontinuities, regression, search, weights
+from delamx.optimizer.trend import basis, discontinuities, regression, search, surrogate, weights
 from delamx.optimizer.trend.terms import Quadratic
 from delamx.optimizer.trust_region import StepPenalty
 
@@ -46,6 +47,11 @@ def _without_warp() -> list:
     return [patch.object(likelihood, "_PRIORS", priors)]
 
 
+def _without_short_step() -> list:
+    descend = BayesianSearch._descend
+    return [patch.object(BayesianSearch, "_descend", lambda *given: [descend(*given)[1]] * 2)]
+
+
 class _BasisWithoutProfiles(basis.Basis):
     def __init__(self, offsets, sigma):
         super().__init__(offsets, sigma)
@@ -61,17 +67,20 @@ STAGES = {
     "Continuation": _without_stage(Stage.CONTINUATION, Stage.REFINEMENT),
     "Coordinate search": _without_stage(Stage.COORDINATE_SEARCH, Stage.LOCAL_SEARCHES),
     "Local searches": _without_stage(Stage.LOCAL_SEARCHES, Stage.CONTINUATION),
+    "Longer local searches": [patch.object(local_search, "_MOST_LIVES", 1)],
 }
 BAYESIAN = {
     "Kernel: fine term": _without_terms(slice(1, 2)),
     "Kernel: additive terms": _without_terms(slice(2, None)),
     "Warp": _without_warp(),
+    "Short step where unsure": _without_short_step(),
 }
 TREND = {
     "Trend: products": [patch.object(basis, "MAX_CROSSED_VARIABLES", 0)],
     "Trend: profiles": [patch.object(regression, "Basis", _BasisWithoutProfiles)],
     "Trend: discontinuities": [patch.object(discontinuities, "_MOST_DISCONTINUITIES", 0)],
     "Trend: local correction": [patch.object(regression, "_local_correction", _no_correction)],
+    "Predictable residuals": [patch.object(surrogate, "_SIGNIFICANT", np.inf)],
     "Weights by misfit": [patch.object(weights, "precision", lambda *_: 1.0)],
     "Cap on distant values": [patch.object(weights, "tame_distant", lambda values, *_: values)],
     "Step penalty": [patch.object(search, "StepPenalty", lambda _, sigma: StepPenalty(0, sigma))],
