@@ -80,6 +80,7 @@ def check_sweep_of_a_workbook():
 
 
 def check_usage():
+    assert not (noise := command("new paper-d2 --set loading.steps=5").stderr), noise
     assert "--iterations" in command("optimize --help").stdout
     message = command("optimize paper-d2 --iteration 3", status=2).stderr
     assert "--iterations" in message and "Traceback" not in message, message

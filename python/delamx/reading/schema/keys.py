@@ -48,7 +48,10 @@ class Key:
 class Table(BaseModel):
     """A value that was parsed from text keeps that as its `text`, and is stored as it."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    # Before 2.10, pydantic warns of any key that starts with "model_".
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", defer_build=True, protected_namespaces=()
+    )
 
     def __setstate__(self, state: dict[Any, Any]) -> None:
         """A key that is newer than the pickle takes its default."""
