@@ -1,27 +1,14 @@
 #include "discretization/assembly.hpp"
 
-#include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
 
-#include "discretization/cell_map.hpp"
+#include "discretization/basis.hpp"
+#include "discretization/face_slopes.hpp"
 
 namespace delamx {
 
 namespace {
-
-// Adds a weighted displacement along `axis` to the opening of a point with this normal.
-void add_term(const EnrichedSpace& space, const Term& displacement, int axis, const Point& normal,
-              std::vector<OpeningTerm>& terms) {
-  const Point along{normal[1], -normal[0]};
-  space.for_each_free(displacement.index, displacement.weight, [&](int dof, double weight) {
-    auto term = std::find_if(terms.begin(), terms.end(),
-                             [dof](const OpeningTerm& t) { return t.dof == dof; });
-    if (term == terms.end()) term = terms.insert(term, {dof, 0, 0});
-    term->normal += weight * normal[axis];
-    term->shear += weight * along[axis];
-  });
-}
 
 std::vector<OpeningTerm> opening_of(const CohesivePoint& point, const EnrichedSpace& space) {
   const BackgroundMesh& mesh = space.mesh();
@@ -33,47 +20,32 @@ std::vector<OpeningTerm> opening_of(const CohesivePoint& point, const EnrichedSp
     for (int i = 0; i < mesh.nodes_per_cell(); ++i)
       for (int axis : {0, 1})
         if (std::abs(shape[i]) > rounded_zero)
-          add_term(space, {subcell.dofs[i] + axis, sign * shape[i]}, axis, point.normal, terms);
+          add_opening_term(space, {subcell.dofs[i] + axis, sign * shape[i]}, axis, point.normal, terms);
   }
   return terms;
-}
-
-// Gives the terms an entry for each degree of freedom that only a slope has.
-std::vector<FaceSlopes> slopes_of(const CohesivePoint& point, const EnrichedSpace& space,
-                                  std::vector<OpeningTerm>& terms) {
-  std::vector<FaceSlopes> slopes(terms.size());
-  if (point.is_dead_load()) return slopes;
-  for (int face : {0, 1}) {
-    const Side& side = face == 0 ? point.plus : point.minus;
-    const CellMap map = space.placement().map(space.mesh(), side.cell);
-    const Eigen::Vector2d along =
-        map.jacobian(point.position).inverse() * Eigen::Vector2d(point.normal[1], -point.normal[0]);
-    const NodalVectors gradients = strip_gradients(map.degree, map.box, point.position);
-    std::vector<OpeningTerm> own;
-    for (const OpeningTerm& term : terms) own.push_back({term.dof, 0, 0});
-    for (int i = 0; i < space.mesh().nodes_per_cell(); ++i)
-      for (int axis : {0, 1})
-        if (const double slope = along.dot(gradients.col(i));
-            std::abs(slope) * map.box.extent(0) > rounded_zero)
-          add_term(space, {space.subcell(side).dofs[i] + axis, slope}, axis, point.normal, own);
-    slopes.resize(own.size());
-    for (std::size_t j = 0; j < own.size(); ++j) {
-      if (j == terms.size()) terms.push_back({own[j].dof, 0, 0});
-      slopes[j][face] = {own[j].normal, own[j].shear};
-    }
-  }
-  return slopes;
 }
 
 std::vector<OpeningTerm> motion_under(const Mean& load, const Point& direction, const Model& model,
                                       const EnrichedSpace& space) {
   std::vector<OpeningTerm> terms;
   for (const Term& term : mean_displacement(model, space, {load.face, load.axis, 1}))
-    add_term(space, term, load.axis, direction, terms);
+    add_opening_term(space, term, load.axis, direction, terms);
   return terms;
 }
 
 }  // namespace
+
+void add_opening_term(const EnrichedSpace& space, const Term& displacement, int axis, const Point& normal,
+              std::vector<OpeningTerm>& terms) {
+  const Point along{normal[1], -normal[0]};
+  space.for_each_free(displacement.index, displacement.weight, [&](int dof, double weight) {
+    auto term = std::find_if(terms.begin(), terms.end(),
+                             [dof](const OpeningTerm& t) { return t.dof == dof; });
+    if (term == terms.end()) term = terms.insert(term, {dof, 0, 0});
+    term->normal += weight * normal[axis];
+    term->shear += weight * along[axis];
+  });
+}
 
 Discretization::Discretization(const Model& given) : Discretization(given, EnrichedSpace(given)) {}
 
@@ -87,9 +59,7 @@ Discretization::Discretization(const Model& given, EnrichedSpace given_space)
     const int s = space.layout().dead_loads[i];
     opening_terms[s] = motion_under(loads[i], space.points()[s].normal, model, space);
   }
-  if (!model.large_rotations) return;
-  for (int s = 0; s < point_count(); ++s)
-    face_slopes.push_back(slopes_of(space.points()[s], space, opening_terms[s]));
+  if (model.large_rotations) face_slopes = face_slopes_of(model, space, opening_terms);
 }
 
 int Discretization::unknown_count() const {

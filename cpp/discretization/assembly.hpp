@@ -19,6 +19,10 @@ struct OpeningTerm {
   double normal, shear;
 };
 
+// Adds a weighted displacement along `axis` to the opening of a point with this normal.
+void add_opening_term(const EnrichedSpace& space, const Term& displacement, int axis,
+                      const Point& normal, std::vector<OpeningTerm>& terms);
+
 // What one degree of freedom adds to the slopes of the displacement along a point's plus face and
 // its minus face. Each is normal, then shear.
 using FaceSlopes = std::array<Point, 2>;
