@@ -15,7 +15,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 set(kernel_objects "")
 foreach(isa IN LISTS instruction_sets)
-  add_library(delamx_kernels_${isa} OBJECT cpp/kernels/build.cpp cpp/kernels/laws.cpp)
+  add_library(delamx_kernels_${isa} OBJECT
+    cpp/kernels/build.cpp cpp/kernels/laws.cpp cpp/kernels/subcells.cpp)
   target_link_libraries(delamx_kernels_${isa} PRIVATE delamx_headers)
   target_compile_definitions(delamx_kernels_${isa} PRIVATE DELAMX_ISA=${isa})
   target_compile_options(delamx_kernels_${isa} PRIVATE

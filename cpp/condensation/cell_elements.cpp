@@ -26,7 +26,7 @@ void CellElements::assemble(int cell, const TurnedTangent* turned, Matrix& matri
     const Subcell& subcell = space.subcells(cell)[s];
     SubcellMatrix k;
     if (turned)
-      turned->matrices(cell, static_cast<int>(s), k.data());
+      turned->subcell(cell, static_cast<int>(s), k);
     else
       k = SubcellElasticity(problem_.model, space, {cell, subcell.region}).energy().stiffness;
     std::array<int, max_subcell_dofs + 1> starts{};
@@ -51,20 +51,29 @@ void CellElements::assemble(int cell, const TurnedTangent* turned, Matrix& matri
       for (const Term& a : penalty.terms)
         matrix(places_[a.index], places_[b.index]) += penalty.stiffness * a.weight * b.weight;
   }
-  for (int s : owned_[cell]) {
-    const std::vector<OpeningTerm>& terms =
-        (turned ? turned->opening_terms : problem_.opening_terms)[s];
-    for (std::size_t j = 0; j < terms.size(); ++j) {
-      const double opening[2] = {terms[j].normal, terms[j].shear};
-      const auto [normal, shear] = stiffness_[s] * opening;
-      const int place = places_[terms[j].dof];
-      for (std::size_t i = j; i < terms.size(); ++i)
-        matrix.symmetric(places_[terms[i].dof], place) +=
-            terms[i].normal * normal + terms[i].shear * shear;
-      std::copy_n(opening, 2, matrix.at(places_[force_variable(s)], place));
-    }
-  }
+  for (int s : owned_[cell]) add_point(s, turned, matrix);
   for (int variable : variables_) places_[variable] = -1;
+}
+
+void CellElements::add_point(int s, const TurnedTangent* turned, Matrix& matrix) const {
+  const std::vector<OpeningTerm>& terms = problem_.opening_terms[s];
+  const int count = static_cast<int>(terms.size());
+  auto& [rates, stiffness] = point_;
+  if (turned) {
+    turned->point(s, point_);
+  } else {
+    rates.resize(3, count), stiffness.setZero();
+    for (int j = 0; j < count; ++j) rates.col(j) << terms[j].normal, terms[j].shear, 0;
+  }
+  const auto [nn, ns, ss] = stiffness_[s];
+  stiffness.topLeftCorner<2, 2>() += Eigen::Matrix2d{{nn, ns}, {ns, ss}};
+  for (int j = 0; j < count; ++j) {
+    const Eigen::Vector3d force = stiffness * rates.col(j);
+    const int place = places_[terms[j].dof];
+    for (int i = j; i < count; ++i)
+      matrix.symmetric(places_[terms[i].dof], place) += rates.col(i).dot(force);
+    std::copy_n(rates.col(j).data(), 2, matrix.at(places_[force_variable(s)], place));
+  }
 }
 
 }  // namespace delamx

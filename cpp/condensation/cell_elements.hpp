@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "discretization/assembly.hpp"
-#include "discretization/basis.hpp"
+#include "discretization/strain_field.hpp"
 #include "errors.hpp"
 #include "linalg/matrix.hpp"
 
@@ -17,10 +17,17 @@ namespace delamx {
       "nothing, or its stiffnesses are too many orders of magnitude apart");
 }
 
+// The tangent of a point whose axes turn.
+struct TurnedPoint {
+  // Of its opening, its sliding and its turn, by the degrees of freedom of its opening terms.
+  Eigen::Matrix3Xd rates;
+  Eigen::Matrix3d stiffness;  // against those, besides its law's
+};
+
 // The tangent of a specimen that has turned.
 struct TurnedTangent {
-  std::function<void(int cell, int subcell, double* matrix)> matrices;
-  const std::vector<std::vector<OpeningTerm>>& opening_terms;  // by point
+  std::function<void(int cell, int subcell, SubcellMatrix& matrix)> subcell;
+  std::function<void(int point, TurnedPoint& tangent)> point;
 };
 
 // Each cell's stiffness together with that of the points it owns.
@@ -62,11 +69,14 @@ class CellElements {
   void assemble(int cell, const TurnedTangent* turned, Matrix& matrix) const;
 
  private:
+  void add_point(int point, const TurnedTangent* turned, Matrix& matrix) const;
+
   const Discretization& problem_;
   std::vector<Tangent> stiffness_;
   std::vector<std::vector<int>> owned_;
   mutable std::vector<int> local_, places_, variables_;
   mutable Combination terms_;
+  mutable TurnedPoint point_;
 };
 
 }  // namespace delamx

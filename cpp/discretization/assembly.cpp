@@ -20,7 +20,8 @@ std::vector<OpeningTerm> opening_of(const CohesivePoint& point, const EnrichedSp
     for (int i = 0; i < mesh.nodes_per_cell(); ++i)
       for (int axis : {0, 1})
         if (std::abs(shape[i]) > rounded_zero)
-          add_opening_term(space, {subcell.dofs[i] + axis, sign * shape[i]}, axis, point.normal, terms);
+          add_opening_term(space, {subcell.dofs[i] + axis, sign * shape[i]}, axis, point.normal,
+                           terms);
   }
   return terms;
 }
@@ -35,8 +36,8 @@ std::vector<OpeningTerm> motion_under(const Mean& load, const Point& direction, 
 
 }  // namespace
 
-void add_opening_term(const EnrichedSpace& space, const Term& displacement, int axis, const Point& normal,
-              std::vector<OpeningTerm>& terms) {
+void add_opening_term(const EnrichedSpace& space, const Term& displacement, int axis,
+                      const Point& normal, std::vector<OpeningTerm>& terms) {
   const Point along{normal[1], -normal[0]};
   space.for_each_free(displacement.index, displacement.weight, [&](int dof, double weight) {
     auto term = std::find_if(terms.begin(), terms.end(),

@@ -14,9 +14,11 @@
 namespace delamx {
 
 extern const LawKernels* const DELAMX_FOR_ISA(law_kernels_);
+extern const SubcellKernels DELAMX_FOR_ISA(subcell_kernels_);
 extern const Kernels DELAMX_FOR_ISA(kernels_);
 const Kernels DELAMX_FOR_ISA(kernels_){
     DELAMX_NAME(DELAMX_ISA),
+    &DELAMX_FOR_ISA(subcell_kernels_),
     factor,
     subtract_gram,
     forward,

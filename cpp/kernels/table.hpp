@@ -35,8 +35,11 @@ struct LawKernels {
   void (*tangents)(const void* law, const PointArrays& points, double* tangent);
 };
 
+struct SubcellKernels;
+
 struct Kernels {
   const char* name;
+  const SubcellKernels* subcells;
 
   // A = L S L' on the first `columns` columns, where S is -1 for the first `negatives` of them
   // and +1 for the rest. Returns false if a pivot has the other sign.

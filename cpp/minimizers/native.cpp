@@ -182,6 +182,7 @@ class NativeMinimizer : public Minimizer {
       if (!std::isfinite(decrement)) return Outcome::failed;
       const double length = decrement > 0 ? descent_.move(direction_) : 0;
       if (length > 0 && (energy_left_ -= descent_.last_gain()) < 0) throw UnstableBulk{};
+      if (decrement < -energy_left_) throw UnstableBulk{};
       if (age > 0 && has_fallen()) return Outcome::fell;
 
       if (decrement > energy_tolerance_ ||

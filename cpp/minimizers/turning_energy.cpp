@@ -13,26 +13,34 @@ namespace {
 template <int Size>
 using Column = Eigen::Matrix<double, Size, 1>;
 
-// v = F'x - (F'F + I) X / 2, with the nodes' present positions x and the mean F.
-struct LocalDisplacements {
+// From the nodes' present positions x and the mean F: v = F'x - (F'F + I) X / 2 for Green's strain,
+// and v = R'x - X for Biot's.
+struct LocalMap {
   static constexpr int inputs = max_subcell_dofs, outputs = max_subcell_dofs;
   const SubcellFrame& frame;
 
   template <class T>
   std::array<T, outputs> operator()(const std::array<T, inputs>& u) const {
+    using std::sqrt;
+    const NodalVectors nodes = as_vectors(frame.nodes), gradients = as_vectors(frame.gradients);
     std::array<T, outputs> x, v;
     T f[2][2] = {{T(0.0), T(0.0)}, {T(0.0), T(0.0)}}, stretch[2][2];
     for (int i = 0; i < inputs; ++i) {
-      x[i] = u[i] - u[i % 2] + frame.nodes(i % 2, i / 2);
-      for (int b : {0, 1}) f[i % 2][b] += x[i] * frame.gradients(b, i / 2);
+      x[i] = u[i] - u[i % 2] + nodes(i % 2, i / 2);
+      for (int b : {0, 1}) f[i % 2][b] += x[i] * gradients(b, i / 2);
+    }
+    // With R in the place of F, the first formula is the second.
+    if (frame.measure == StrainMeasure::biot) {
+      const T cos = f[0][0] + f[1][1], sin = f[1][0] - f[0][1], norm = sqrt(cos * cos + sin * sin);
+      f[0][0] = f[1][1] = cos / norm, f[1][0] = sin / norm, f[0][1] = -f[1][0];
     }
     for (int a : {0, 1})
       for (int b : {0, 1})
         stretch[a][b] = 0.5 * (f[0][a] * f[0][b] + f[1][a] * f[1][b] + double(a == b));
     for (int n = 0; n < max_cell_nodes; ++n)
       for (int a : {0, 1})
-        v[2 * n + a] = f[0][a] * x[2 * n] + f[1][a] * x[2 * n + 1] -
-                       stretch[a][0] * frame.nodes(0, n) - stretch[a][1] * frame.nodes(1, n);
+        v[2 * n + a] = f[0][a] * x[2 * n] + f[1][a] * x[2 * n + 1] - stretch[a][0] * nodes(0, n) -
+                       stretch[a][1] * nodes(1, n);
     return v;
   }
 };
@@ -108,8 +116,9 @@ TurningEnergy::TurningEnergy(const Discretization& problem, const Interface& int
   const EnrichedSpace& space = problem.space;
   for (int c = 0; c < static_cast<int>(space.mesh().cells.size()); ++c)
     for (const Subcell& subcell : space.subcells(c)) {
-      solids_.push_back(
-          {{}, {space, c, subcell}, differentiated_energy(problem, {c, subcell.region})});
+      solids_.push_back({{},
+                         frame_of(problem.model, space, c, subcell),
+                         differentiated_energy(problem, {c, subcell.region})});
       for (int i = 0; i < max_subcell_dofs; ++i)
         solids_.back().dofs.push_back(subcell.dofs[i / 2 % space.mesh().nodes_per_cell()] + i % 2);
     }
@@ -137,7 +146,7 @@ double TurningEnergy::open(const Vector& u) {
 double TurningEnergy::value(const Vector& u, double cooling) {
   long double sum = open(u);
   for (const auto& [dofs, frame, energy] : solids_) {
-    const SubcellVector v = values(LocalDisplacements{frame}, gathered(dofs, u));
+    const SubcellVector v = values(LocalMap{frame}, gathered(dofs, u));
     sum += v.dot(0.5 * energy.stiffness * v - cooling * energy.load) +
            cooling * cooling * energy.constant;
   }
@@ -150,7 +159,7 @@ Eigen::VectorXd TurningEnergy::gradient(const Vector& u, double cooling) {
     for (std::size_t i = 0; i < dofs.size(); ++i) sum[dofs[i]] += own[i];
   };
   for (const auto& [dofs, frame, energy] : solids_) {
-    const LocalDisplacements map{frame};
+    const LocalMap map{frame};
     const SubcellVector at = gathered(dofs, u);
     add(dofs, jacobian(map, at).transpose() *
                   (energy.stiffness * values(map, at) - cooling * energy.load));
@@ -173,7 +182,7 @@ Eigen::SparseMatrix<double> TurningEnergy::hessian(const Vector& u, double cooli
         entries.emplace_back(dofs[i], dofs[j], own(i, j));
   };
   for (const auto& [dofs, frame, energy] : solids_) {
-    const LocalDisplacements map{frame};
+    const LocalMap map{frame};
     const SubcellVector at = gathered(dofs, u);
     add(dofs, chained_hessian(map, at, energy.stiffness * values(map, at) - cooling * energy.load,
                               energy.stiffness));

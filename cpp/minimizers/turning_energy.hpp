@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "discretization/assembly.hpp"
-#include "nonlinear/subcell_motion.hpp"
+#include "nonlinear/subcell_frame.hpp"
 
 namespace delamx {
 

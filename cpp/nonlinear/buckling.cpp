@@ -33,7 +33,11 @@ Vector Buckling::solve(const Vector& forces) {
   return displacements;
 }
 
-double Buckling::safe_factor(const NonlinearBulk& bulk, std::size_t dofs) {
+double Buckling::safe_factor(Linearization& linearization) {
+  NonlinearBulk& bulk = linearization.bulk();
+  const Configuration& at = linearization.configuration;
+  const std::size_t dofs = at.displacements.size();
+  bulk.hold_present(at.displacements, at.local, linearization.cooling);
   const Followers& followers = specimen_.interiors().followers();
   struct Basis {
     Vector forces, displacements;

@@ -17,7 +17,7 @@ class Buckling {
 
   // A factor on the stresses that is still stable: below 1 at a saddle. The preconditioner must
   // have followed the points.
-  double safe_factor(const NonlinearBulk& bulk, std::size_t dofs);
+  double safe_factor(Linearization& linearization);
   // The displacements of the mode that is nearest to buckling.
   const Vector& mode() const { return mode_; }
 

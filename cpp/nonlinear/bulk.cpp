@@ -7,105 +7,73 @@ namespace delamx {
 
 namespace {
 
-using LocalView = Eigen::Map<NodalVectors>;
-using ConstLocalView = Eigen::Map<const NodalVectors>;
+using ArrayView = Eigen::Map<Eigen::Matrix<double, 2 * other_nodes, 1>>;
 
-Eigen::Map<const SubcellVector> as_vector(const NodalVectors& values) {
-  return Eigen::Map<const SubcellVector>(values.data());
-}
+ArrayView view(NodalArray& array) { return ArrayView(array.axis[0]); }
 
-NodalVectors times(const SubcellMatrix& matrix, const NodalVectors& values) {
-  NodalVectors result;
-  SubcellVector::Map(result.data()) = matrix.lazyProduct(as_vector(values));
-  return result;
-}
-
-NodalVectors stress_of(const SubcellEnergy& energy, const NodalVectors& local, double cooling) {
-  return times(energy.stiffness, local) - cooling * ConstLocalView(energy.load.data());
-}
+// A gradient whose squares sum to this turns by that angle, if it only turns.
+double angle_of(double squares) { return std::sqrt(0.5 * squares); }
 
 }  // namespace
 
 NonlinearBulk::NonlinearBulk(const Discretization& problem)
-    : problem_(problem), turns_(problem.model.large_rotations) {
+    : problem_(problem), kernels_(*kernels().subcells) {
   const EnrichedSpace& space = problem.space;
   const BackgroundMesh& mesh = space.mesh();
   const Bends& bends = problem.model.specimen.bends;
-  // The first of each kind, by its region, section, heights, width and direction.
+  // By the region, section, heights, width and direction.
   std::map<std::tuple<int, int, double, double, long, double>, int> known;
   for (int c = 0; c < static_cast<int>(mesh.cells.size()); ++c) {
-    first_subcell_.push_back(static_cast<int>(subcells_.size()));
+    first_subcell_.push_back(static_cast<int>(links_.size()));
     const Box& box = mesh.cells[c].box;
     const bool plain = space.inclusions_near(c).empty() &&
                        !bends.reach_into(mesh.column_span(mesh.cells[c].column));
     for (const Subcell& subcell : space.subcells(c)) {
-      const int index = static_cast<int>(subcells_.size());
-      int first = index;
+      SubcellLink link{static_cast<int>(kinds_.size()), {}};
       if (plain && subcell.section >= 0)
-        first = known
-                    .try_emplace({subcell.region, subcell.section, box.low[1], box.high[1],
-                                  std::lround(1e10 * std::log(box.extent(0))),
-                                  bends.direction(box.center(0))},
-                                 index)
-                    .first->second;
-      if (first == index) {
-        subcells_.push_back({static_cast<int>(energies_.size()), {}, {space, c, subcell}});
-        energies_.push_back(SubcellElasticity(problem.model, space, {c, subcell.region}).energy());
-        const NodalVectors& nodes = subcells_.back().frame.nodes;
-        subcells_.back().modulus_times_area =
-            0.5 * as_vector(nodes).dot(as_vector(times(energies_.back().stiffness, nodes)));
-      } else {
-        subcells_.push_back(subcells_[first]);
-      }
+        link.kind = known
+                        .try_emplace({subcell.region, subcell.section, box.low[1], box.high[1],
+                                      std::lround(1e10 * std::log(box.extent(0))),
+                                      bends.direction(box.center(0))},
+                                     link.kind)
+                        .first->second;
+      if (link.kind == static_cast<int>(kinds_.size())) add_kind(c, subcell);
       for (int i = 0; i < max_cell_nodes; ++i)
-        subcells_.back().dofs[i] = subcell.dofs[i < mesh.nodes_per_cell() ? i : 0];
+        link.dofs[i] = subcell.dofs[i < mesh.nodes_per_cell() ? i : 0];
+      links_.push_back(link);
+      restrained_energy_ += restrained_[link.kind];
     }
   }
-  first_subcell_.push_back(static_cast<int>(subcells_.size()));
+  first_subcell_.push_back(static_cast<int>(links_.size()));
+  held_.resize(links_.size(), {{}, {}, {}, {{1, 0}, {0, 1}}});
+  moved_.resize(links_.size());
 }
 
-NodalVectors NonlinearBulk::gather(const Item& item, const Vector& values) {
-  NodalVectors result;
-  for (int i = 0; i < max_cell_nodes; ++i)
-    result.col(i) = Eigen::Vector2d::Map(&values[item.dofs[i]]);
-  return result;
+void NonlinearBulk::add_kind(int cell, const Subcell& subcell) {
+  const SubcellEnergy energy =
+      SubcellElasticity(problem_.model, problem_.space, {cell, subcell.region}).energy();
+  SubcellKind& kind = kinds_.emplace_back();
+  kind.frame = frame_of(problem_.model, problem_.space, cell, subcell);
+  for (int axis : {0, 1})
+    for (int i = 0; i < other_nodes; ++i)
+      kind.stiffness[axis][i] =
+          as_array(NodalVectors::Map(energy.stiffness.col(2 * (i + 1) + axis).data()));
+  kind.load = as_array(NodalVectors::Map(energy.load.data()));
+  restrained_.push_back(energy.constant);
+  const SubcellVector nodes = as_vectors(kind.frame.nodes).reshaped();
+  modulus_times_area_.push_back(0.5 * nodes.dot(energy.stiffness * nodes));
 }
 
-void NonlinearBulk::scatter(const Item& item, const NodalVectors& values, Vector& sum) {
-  for (int i = 0; i < max_cell_nodes; ++i)
-    Eigen::Vector2d::Map(&sum[item.dofs[i]]) += values.col(i);
+SubcellArrays NonlinearBulk::arrays(Range subcells, std::vector<SubcellState>& states) {
+  return {subcells.size(), kinds_.data(), links_.data() + subcells.begin,
+          states.data() + subcells.begin};
 }
 
-double NonlinearBulk::restrained_energy() const {
-  double sum = 0;
-  for (const Item& item : subcells_) sum += energies_[item.energy].constant;
-  return sum;
-}
-
-NonlinearBulk::Energies NonlinearBulk::evaluate(const Vector& displacements, double cooling,
-                                                Vector& local, Vector& forces) {
-  Energies sum;
-  double* values = local.data();
-  for (Item& item : subcells_) {
-    const SubcellEnergy& energy = energies_[item.energy];
-    const NodalVectors u = gather(item, displacements);
-    const SubcellMotion motion = turns_ ? SubcellMotion(item.frame, u) : SubcellMotion();
-    const NodalVectors v = turns_ ? motion.local(item.frame) : (u.colwise() - u.col(0)).eval();
-    item.stress = stress_of(energy, v, cooling);
-    sum.stored += 0.5 * as_vector(v).dot(as_vector(item.stress) - cooling * energy.load) +
-                  cooling * cooling * energy.constant;
-    if (turns_) {
-      const NodalVectors apart = v - LocalView(values), excess = times(energy.stiffness, apart);
-      sum.mismatch += 0.5 * as_vector(apart).dot(as_vector(excess));
-      item.stress -= excess;
-      scatter(item, motion.forces(item.frame, item.stress) + item.held.forces(item.frame, excess),
-              forces);
-    } else {
-      scatter(item, item.stress, forces);
-    }
-    LocalView{values} = v;
-    values += max_subcell_dofs;
-  }
+SubcellEnergies NonlinearBulk::evaluate(const Vector& displacements, double cooling,
+                                        const LocalDisplacements& local, Vector& forces) {
+  SubcellEnergies sum = kernels_.evaluate(arrays(), displacements.data(), cooling, local.data(),
+                                          moved_.data(), forces.data());
+  sum.stored += cooling * cooling * restrained_energy_;
   for (const auto& [cell, terms, stiffness] : problem_.penalties) {
     double gap = 0;
     for (const Term& term : terms) gap += term.weight * displacements[term.index];
@@ -115,95 +83,68 @@ NonlinearBulk::Energies NonlinearBulk::evaluate(const Vector& displacements, dou
   return sum;
 }
 
-void NonlinearBulk::advance(const Vector& step, Vector& local) const {
-  if (!turns_) return;
-  for (std::size_t i = 0; i < subcells_.size(); ++i) {
-    const Item& item = subcells_[i];
-    LocalView(&local[max_subcell_dofs * i]) += item.held.change(item.frame, gather(item, step));
-  }
+double NonlinearBulk::advance(const Vector& step, LocalDisplacements& local) {
+  return angle_of(kernels_.advance(arrays(), step.data(), moved_.data(), local.data()));
 }
 
-void NonlinearBulk::localize(const Vector& displacements, Vector& local) const {
-  for (std::size_t i = 0; i < subcells_.size(); ++i) {
-    const Item& item = subcells_[i];
-    LocalView{&local[max_subcell_dofs * i]} =
-        SubcellMotion(item.frame, gather(item, displacements)).local(item.frame);
-  }
+void NonlinearBulk::localize(const Vector& displacements, LocalDisplacements& local) {
+  Vector forces(displacements.size());
+  evaluate(displacements, 0, local, forces);
+  local = moved_;
 }
 
-double NonlinearBulk::largest_turn(const Vector& step) const {
-  double largest = 0;
-  for (const Item& item : subcells_)
-    largest =
-        std::max(largest, (gather(item, step) * item.frame.gradients.transpose()).squaredNorm());
-  return std::sqrt(0.5 * largest);
+double NonlinearBulk::turn_since_tangent(const Vector& displacements, Range cells) {
+  return angle_of(kernels_.largest_change(arrays(subcells_of(cells), held_), displacements.data()));
 }
 
-double NonlinearBulk::turn_since_tangent(const Vector& displacements, Range cells) const {
-  double largest = 0;
-  for (int i = first_subcell_[cells.begin]; i < first_subcell_[cells.end]; ++i) {
-    const Item& item = subcells_[i];
-    const Eigen::Matrix2d gradient = gather(item, displacements) * item.frame.gradients.transpose();
-    largest = std::max(largest, (gradient - item.held.gradient).squaredNorm());
-  }
-  return std::sqrt(0.5 * largest);
-}
-
-void NonlinearBulk::hold_tangent(const Vector& displacements, const Vector& local, double cooling,
-                                 const GeometricShares& shares, Range cells) {
+void NonlinearBulk::hold_tangent(const Vector& displacements, const LocalDisplacements& local,
+                                 double cooling, const GeometricShares& shares, Range cells) {
   const EnrichedSpace& space = problem_.space;
+  const Range subcells = subcells_of(cells);
+  kernels_.hold(arrays(subcells, held_), displacements.data(), cooling, &local[subcells.begin]);
   std::map<std::pair<int, int>, double> net_forces;
-  const auto for_each_item = [&](auto visit) {
+  const auto for_each_stress = [&](auto visit) {
     for (int c = cells.begin; c < cells.end; ++c)
       for (int i = first_subcell_[c]; i < first_subcell_[c + 1]; ++i)
-        visit(i, net_forces[{space.mesh().cells[c].column,
-                             space.subcells(c)[i - first_subcell_[c]].region}]);
+        visit(view(held_[i].stress), links_[i].kind,
+              net_forces[{space.mesh().cells[c].column,
+                          space.subcells(c)[i - first_subcell_[c]].region}]);
   };
-  for_each_item([&](int i, double& net_force) {
-    Item& item = subcells_[i];
-    item.held = SubcellMotion(item.frame, gather(item, displacements));
-    item.held_stress =
-        stress_of(energies_[item.energy], ConstLocalView(&local[max_subcell_dofs * i]), cooling);
-    net_force += as_vector(item.held_stress).dot(as_vector(item.frame.nodes));
+  for_each_stress([&](ArrayView stress, int kind, double& net_force) {
+    net_force += stress.dot(view(kinds_[kind].frame.nodes));
   });
-  for_each_item([&](int i, double net_force) {
-    Item& item = subcells_[i];
-    item.held_stress = (net_force < 0 ? shares.compression : shares.tension) * item.held_stress +
-                       shares.damping * item.modulus_times_area * item.frame.gradients;
+  for_each_stress([&](ArrayView stress, int kind, double net_force) {
+    stress = (net_force < 0 ? shares.compression : shares.tension) * stress +
+             shares.damping * modulus_times_area_[kind] * view(kinds_[kind].frame.gradients);
   });
 }
 
-SubcellMatrix NonlinearBulk::tangent(int cell, int subcell) const {
-  const Item& item = subcells_[first_subcell_[cell] + subcell];
-  const SubcellFrame& frame = item.frame;
-  const SubcellMatrix& stiffness = energies_[item.energy].stiffness;
-  const auto turn_columns = [&](const SubcellMatrix& matrix) {
-    SubcellMatrix transposed;
-    for (int j = 0; j < max_subcell_dofs; ++j)
-      transposed.row(j) = as_vector(item.held.forces(frame, ConstLocalView(matrix.col(j).data())));
-    return transposed;
-  };
-  SubcellMatrix tangent = turn_columns(turn_columns(stiffness));
-
-  const NodalVectors& stress = item.held_stress;
-  const Eigen::Matrix2d mean = stress * frame.nodes.transpose();
-  const NodalVectors half = stress - 0.25 * (mean + mean.transpose()) * frame.gradients;
-  const Eigen::Matrix<double, max_cell_nodes, max_cell_nodes> geometric =
-      half.transpose().lazyProduct(frame.gradients);
-  for (int j = 0; j < max_cell_nodes; ++j)
-    for (int i = 0; i < max_cell_nodes; ++i)
-      for (int axis : {0, 1})
-        tangent(2 * i + axis, 2 * j + axis) += geometric(i, j) + geometric(j, i);
-  return tangent;
+void NonlinearBulk::tangent(int cell, int subcell, SubcellMatrix& matrix) const {
+  const int index = first_subcell_[cell] + subcell;
+  NodalArray columns[2][other_nodes];
+  kernels_.tangent(kinds_[links_[index].kind], held_[index], columns[0]);
+  matrix.leftCols<2>().setZero();
+  for (int axis : {0, 1})
+    for (int i = 0; i < other_nodes; ++i) {
+      Eigen::Map<NodalVectors> column(matrix.col(2 * (i + 1) + axis).data());
+      column = as_vectors(columns[axis][i]);
+      column.col(0) = -column.rowwise().sum();
+      matrix.col(axis) -= column.reshaped();
+    }
 }
 
-void NonlinearBulk::geometric_products(const Vector& step, Vector& present, Vector& held) const {
+void NonlinearBulk::hold_present(const Vector& displacements, const LocalDisplacements& local,
+                                 double cooling) {
+  present_.resize(links_.size());
+  kernels_.hold(arrays({0, static_cast<int>(links_.size())}, present_), displacements.data(),
+                cooling, local.data());
+}
+
+void NonlinearBulk::geometric_products(const Vector& step, Vector& present, Vector& held) {
   present.assign(step.size(), 0), held.assign(step.size(), 0);
-  for (const Item& item : subcells_) {
-    const NodalVectors own = gather(item, step);
-    scatter(item, geometric_forces(item.frame, item.stress, own), present);
-    scatter(item, geometric_forces(item.frame, item.held_stress, own), held);
-  }
+  kernels_.add_geometric_product(arrays({0, static_cast<int>(links_.size())}, present_),
+                                 step.data(), present.data());
+  kernels_.add_geometric_product(arrays(), step.data(), held.data());
 }
 
 }  // namespace delamx

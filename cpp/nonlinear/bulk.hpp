@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "discretization/assembly.hpp"
-#include "nonlinear/subcell_motion.hpp"
+#include "nonlinear/subcell_frame.hpp"
 
 namespace delamx {
 
@@ -21,52 +21,52 @@ struct GeometricShares {
   double damping = 1e-9;
 };
 
-// Displacements and forces are by degree of freedom, and `local` ones by subcell.
+using LocalDisplacements = std::vector<NodalArray>;  // by subcell
+
+// Displacements and forces are by degree of freedom.
 class NonlinearBulk {
  public:
   explicit NonlinearBulk(const Discretization& problem);
 
-  std::size_t local_size() const { return max_subcell_dofs * subcells_.size(); }
+  std::size_t subcell_count() const { return links_.size(); }
   // The energy that cooling would store if nothing could move.
-  double restrained_energy() const;
+  double restrained_energy() const { return restrained_energy_; }
 
-  struct Energies {
-    double stored = 0;
-    double mismatch = 0;  // between the local displacements and those of the motion
-  };
-  // Adds the forces that the next step must cancel, and makes `local` that of the motion.
-  Energies evaluate(const Vector& displacements, double cooling, Vector& local, Vector& forces);
-  // Moves `local` as the tangent has it.
-  void advance(const Vector& step, Vector& local) const;
-  void localize(const Vector& displacements, Vector& local) const;
+  // Adds the forces that the next step must cancel.
+  SubcellEnergies evaluate(const Vector& displacements, double cooling,
+                           const LocalDisplacements& local, Vector& forces);
+  // Sets `local` to those of the last evaluation's motion, and moves them as the tangent has it.
+  // Returns the largest angle through which the step turns something.
+  double advance(const Vector& step, LocalDisplacements& local);
+  void localize(const Vector& displacements, LocalDisplacements& local);
 
-  // The largest change of a deformation gradient: by this step, or since the tangent was taken.
-  double largest_turn(const Vector& step) const;
-  double turn_since_tangent(const Vector& displacements, Range cells) const;
+  // The largest change of a deformation gradient since the tangent was taken.
+  double turn_since_tangent(const Vector& displacements, Range cells);
   // Takes the tangent of these cells, which are whole columns.
-  void hold_tangent(const Vector& displacements, const Vector& local, double cooling,
+  void hold_tangent(const Vector& displacements, const LocalDisplacements& local, double cooling,
                     const GeometricShares& shares, Range cells);
-  SubcellMatrix tangent(int cell, int subcell) const;
-  // The geometric stiffness times a step: that of the last evaluation, and that of the tangent.
-  void geometric_products(const Vector& step, Vector& present, Vector& held) const;
+  void tangent(int cell, int subcell, SubcellMatrix& matrix) const;
+
+  // The geometric stiffness times a step: that of this configuration, and that of the tangent.
+  void hold_present(const Vector& displacements, const LocalDisplacements& local, double cooling);
+  void geometric_products(const Vector& step, Vector& present, Vector& held);
 
  private:
-  struct Item {
-    int energy;  // an index, since most subcells are alike
-    std::array<int, max_cell_nodes> dofs;
-    SubcellFrame frame;
-    double modulus_times_area = 0;
-    SubcellMotion held{};
-    NodalVectors stress = NodalVectors::Zero(), held_stress = stress;  // as forces on v
-  };
-
-  static NodalVectors gather(const Item& item, const Vector& values);
-  static void scatter(const Item& item, const NodalVectors& values, Vector& sum);
+  Range subcells_of(Range cells) const {
+    return {first_subcell_[cells.begin], first_subcell_[cells.end]};
+  }
+  SubcellArrays arrays(Range subcells, std::vector<SubcellState>& states);
+  SubcellArrays arrays() { return arrays({0, static_cast<int>(links_.size())}, held_); }
+  void add_kind(int cell, const Subcell& subcell);
 
   const Discretization& problem_;
-  bool turns_;
-  std::vector<SubcellEnergy> energies_;
-  std::vector<Item> subcells_;
+  const SubcellKernels& kernels_;
+  std::vector<SubcellKind> kinds_;
+  Vector restrained_, modulus_times_area_;  // by kind
+  double restrained_energy_ = 0;
+  std::vector<SubcellLink> links_;
+  std::vector<SubcellState> held_, present_;
+  LocalDisplacements moved_;
   std::vector<int> first_subcell_;  // by cell, with one more entry for the end
 };
 

@@ -8,20 +8,23 @@
 
 #include "interfaces/interface.hpp"
 #include "kernels/kernels.hpp"
+#include "nonlinear/bulk.hpp"
 
 namespace delamx {
 
 struct Configuration {
-  Vector displacements;   // by degree of freedom
-  Vector local;           // by subcell, see nonlinear/bulk.hpp
+  Vector displacements;  // by degree of freedom
+  LocalDisplacements local;
   Vector opening, force;  // by point; the laws' force
 
-  void add(double factor, const Configuration& other) {
-    for (Vector Configuration::*part : {&Configuration::displacements, &Configuration::local,
-                                        &Configuration::opening, &Configuration::force}) {
-      Vector& own = this->*part;
-      kernels().add_scaled(own.size(), own.data(), factor, (other.*part).data(), own.data());
-    }
+  // Becomes start + factor * other. `start` may be this one.
+  void combine(const Configuration& start, double factor, const Configuration& other) {
+    for (Vector Configuration::*part :
+         {&Configuration::displacements, &Configuration::opening, &Configuration::force})
+      kernels().add_scaled((this->*part).size(), (start.*part).data(), factor, (other.*part).data(),
+                           (this->*part).data());
+    kernels().add_scaled(2 * other_nodes * local.size(), start.local[0].axis[0], factor,
+                         other.local[0].axis[0], local[0].axis[0]);
   }
 };
 
@@ -44,9 +47,8 @@ class ConfigurationPath {
 
   // Through the last three, or else along the secant.
   void predict(double parameter, Configuration& result) const {
-    result = last();
     const double from = past_.front().parameter;
-    if (from == 0 || parameter == from) return;
+    if (from == 0 || parameter == from) return void(result = last());
     std::vector<double> weights;
     for (const Entry& entry : past_) {
       double& weight = weights.emplace_back(1);
@@ -56,12 +58,13 @@ class ConfigurationPath {
     }
     // A long step after short ones would magnify their errors.
     if (past_.size() == 1 || !goes_on_to(parameter) || !(std::abs(weights[0]) < 30)) {
-      result.add(parameter / from - 1, last());
-      result.add(1 - parameter / from, *origin_);
+      result.combine(last(), parameter / from - 1, last());
+      result.combine(result, 1 - parameter / from, *origin_);
       return;
     }
-    weights[0] -= 1;
-    for (std::size_t i = 0; i < past_.size(); ++i) result.add(weights[i], *past_[i].configuration);
+    result.combine(last(), weights[0] - 1, last());
+    for (std::size_t i = 1; i < past_.size(); ++i)
+      result.combine(result, weights[i], *past_[i].configuration);
   }
 
  private:

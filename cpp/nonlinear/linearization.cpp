@@ -14,40 +14,45 @@ Linearization::Linearization(const Discretization& problem, const Interface& int
       base_(interface.size()),
       tangents_(interface.size()),
       opening_(2 * interface.size()),
+      force_(opening_),
       excess_(opening_),
       closing_(opening_) {
-  configuration = {Vector(problem.space.dof_count()), Vector(bulk_.local_size()), opening_,
-                   opening_};
+  configuration = {Vector(problem.space.dof_count()), LocalDisplacements(bulk_.subcell_count()),
+                   opening_, opening_};
   points_.evaluate(configuration.displacements, configuration.opening);
 }
 
 const BulkState& Linearization::linearize() {
-  auto& [displacements, local, opening, force] = configuration;
+  const auto& [displacements, local, opening, force] = configuration;
   const Range all = base_.points();
   forces_.assign(displacements.size(), 0);
   energies_ = bulk_.evaluate(displacements, cooling, local, forces_);
 
   // The openings too miss those of the motion a little. Where a point is stiff, that is as much
-  // force as it takes to undo it, so that no contact opens and no damage starts by this alone.
+  // force as it takes to undo it, so that no contact opens and no damage starts by this alone. A
+  // law that stiffens in contact must not push back by more than that.
   points_.evaluate(displacements, opening_);
   interface_.tangents(opening, tangents_);
+  const std::vector<Tangent>& rest = specimen_.response().stiffness();
+  const auto within = [](double stiffness, double most) {
+    return std::min(std::max(stiffness, 0.0), most);
+  };
   for (int s = 0; s < all.end; ++s) {
-    excess_[2 * s] = std::max(tangents_[s].nn, 0.0) * (opening_[2 * s] - opening[2 * s]);
+    excess_[2 * s] = within(tangents_[s].nn, rest[s].nn) * (opening_[2 * s] - opening[2 * s]);
     excess_[2 * s + 1] =
-        std::max(tangents_[s].ss, 0.0) * (opening_[2 * s + 1] - opening[2 * s + 1]);
+        within(tangents_[s].ss, rest[s].ss) * (opening_[2 * s + 1] - opening[2 * s + 1]);
   }
   points_.add_forces(force, excess_, forces_);
-  opening = opening_;
-  add_scaled(force, 1, excess_, all, force);
-  cohesive_ = interface_.forces(opening, excess_);
+  add_scaled(force, 1, excess_, all, force_);
+  cohesive_ = interface_.forces(opening_, excess_);
 
   specimen_.interiors().followers().collect(forces_);
   for (double& each : forces_) each = -each;
   const double work = specimen_.interiors().load(specimen_.response(), forces_, base_);
-  const double energy = energies_.stored - 0.5 * work - dot(force, base_.opening, all) +
+  const double energy = energies_.stored - 0.5 * work - dot(force_, base_.opening, all) +
                         0.5 * dot(base_.force, base_.opening, all);
-  add_scaled(base_.opening, 1, opening, all, base_.opening);
-  add_scaled(base_.force, -1, force, all, base_.force);
+  add_scaled(base_.opening, 1, opening_, all, base_.opening);
+  add_scaled(base_.force, -1, force_, all, base_.force);
   base_.load_parameter = load_parameter();
   specimen_.linearize_about(base_, energy);
   return base_;
@@ -60,17 +65,20 @@ Linearization::Correction Linearization::correct(const BulkState& state, double 
   closing_forces(specimen_.response().stiffness(), change, closing_);
   specimen_.interiors().recover(specimen_.response(), closing_, change.load_parameter, step_);
 
-  const double turn = problem_.model.large_rotations ? bulk_.largest_turn(step_) : 0;
+  const double turn = problem_.model.large_rotations ? bulk_.advance(step_, local) : 0;
   const double overlap =
       last_step_.empty() ? 0 : dot(step_, last_step_) / dot(last_step_, last_step_);
   const double share = std::min(overlap < -0.3 ? std::max(last_share_ / (1 - overlap), 0.1) : 1.0,
                                 longest_turn / turn);
   last_step_ = step_, last_share_ = share;
-  for (std::size_t i = 0; i < step_.size(); ++i) displacements[i] += step_[i] *= share;
-  bulk_.advance(step_, local);
+  add_scaled(displacements, share, step_);
+  if (share != 1) {
+    for (double& entry : step_) entry *= share;
+    bulk_.advance(step_, local);
+  }
   for (std::size_t i = 0; i < opening.size(); ++i) {
-    opening[i] += share * (state.opening[i] - opening[i]);
-    force[i] -= share * (state.force[i] + force[i]);
+    opening[i] = opening_[i] + share * (state.opening[i] - opening_[i]);
+    force[i] = force_[i] - share * (state.force[i] + force_[i]);
   }
   return {turn, overlap};
 }
@@ -83,13 +91,12 @@ void Linearization::move_to(const Vector& displacements) {
 }
 
 double Linearization::energy_at(const Vector& displacements) {
-  Vector local = configuration.local;
   points_.evaluate(displacements, opening_);
-  return bulk_.evaluate(displacements, cooling, local, forces_).stored +
+  return bulk_.evaluate(displacements, cooling, configuration.local, forces_).stored +
          interface_.forces(opening_, excess_);
 }
 
-double Linearization::staleness() const {
+double Linearization::staleness() {
   const int cells = static_cast<int>(problem_.space.mesh().cells.size());
   return bulk_.turn_since_tangent(configuration.displacements, {0, cells});
 }
@@ -97,15 +104,15 @@ double Linearization::staleness() const {
 bool Linearization::renew_tangent(const GeometricShares& shares) {
   Interiors& interiors = specimen_.interiors();
   LinearResponse& response = specimen_.response();
-  const auto matrices = [&](int cell, int subcell, double* matrix) {
-    SubcellMatrix::Map(matrix) = bulk_.tangent(cell, subcell);
-  };
-  const TurnedTangent turned{matrices, points_.held_terms()};
+  const TurnedTangent turned{
+      [&](int cell, int subcell, SubcellMatrix& matrix) { bulk_.tangent(cell, subcell, matrix); },
+      [&](int point, TurnedPoint& tangent) { points_.tangent(point, tangent); }};
   points_.evaluate(configuration.displacements, opening_);
   for (int s = 0; s < interiors.count(); ++s) {
     bulk_.hold_tangent(configuration.displacements, configuration.local, cooling, shares,
                        interiors.cells(s));
-    points_.hold_tangent(response.substructures()[s].points());
+    points_.hold_tangent(response.substructures()[s].points(), configuration.force,
+                         shares.compression, shares.damping);
     if (!interiors.renew(response, s, turned)) return false;
   }
   return response.is_stable();

@@ -20,12 +20,13 @@ class Linearization {
   double cooling = 0;  // the share of it that has passed
   double origin = 0;   // the supports' displacement at which the load parameter is 0
 
-  const NonlinearBulk& bulk() const { return bulk_; }
+  NonlinearBulk& bulk() { return bulk_; }
   double load_parameter() const {
     return configuration.displacements[EnrichedSpace::load_parameter] - origin;
   }
 
-  // Returns the state in which the points keep their forces but for their stiffness at rest.
+  // Returns the state in which the points keep their forces but for their stiffness at rest. The
+  // configuration stays as it is.
   const BulkState& linearize();
   // The configuration's own energy, and that by which its stresses miss its motion.
   double energy() const { return energies_.stored + cohesive_; }
@@ -43,9 +44,8 @@ class Linearization {
   double energy_at(const Vector& displacements);
 
   // The largest angle through which something has turned since the tangent was taken.
-  double staleness() const;
-  // Returns whether the specimen is stable with it
-  // while its points have their stiffness at rest.
+  double staleness();
+  // Returns whether the specimen is stable with it while its points have their stiffness at rest.
   bool renew_tangent(const GeometricShares& shares);
 
  private:
@@ -54,12 +54,12 @@ class Linearization {
   CondensedSpecimen& specimen_;
   NonlinearBulk bulk_;
   TurningPoints points_;
-  NonlinearBulk::Energies energies_;
+  SubcellEnergies energies_;
   double cohesive_ = 0;
   BulkState base_;
   std::vector<Tangent> tangents_;
   double last_share_ = 1;
-  Vector forces_, step_, last_step_, opening_, excess_, closing_;
+  Vector forces_, step_, last_step_, opening_, force_, excess_, closing_;
 };
 
 }  // namespace delamx

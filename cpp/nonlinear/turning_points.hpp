@@ -1,10 +1,10 @@
 // The openings of cohesive points whose axes turn with the line midway between their two faces.
 #pragma once
 
-#include <array>
+#include <Eigen/Core>
 #include <vector>
 
-#include "discretization/assembly.hpp"
+#include "condensation/cell_elements.hpp"
 
 namespace delamx {
 
@@ -17,11 +17,16 @@ class TurningPoints {
   // `excess` acts as the tangent has it.
   void add_forces(const Vector& force, const Vector& excess, Vector& sum) const;
 
-  // The tangent is taken at the last evaluation for these points.
-  void hold_tangent(Range points);
-  const std::vector<std::vector<OpeningTerm>>& held_terms() const { return held_terms_; }
+  // Takes the tangent of these points at the last evaluation, with this share of the geometric
+  // stiffness of their forces, and damped like the bulk.
+  void hold_tangent(Range points, const Vector& force, double share, double damping);
+  void tangent(int point, TurnedPoint& result) const;
 
  private:
+  // The jump and the slopes of the two faces, each normal and then along, in the axes at rest.
+  using Inputs = Eigen::Matrix<double, 6, 1>;
+  using Slopes = Eigen::Vector4d;
+
   // Counter-clockwise. Its vectors are normal, then shear.
   struct Turn {
     double cos = 1, sin = 0;
@@ -30,21 +35,24 @@ class TurningPoints {
     Point out_of(const Point& v) const { return Turn{cos, -sin}.into(v); }
   };
   struct Motion {
-    Turn turn, held;
-    Point jump;             // in the turned axes
-    FaceSlopes by_slope{};  // the turn's derivatives
-
-    double turn_by(const FaceSlopes& slopes) const {
-      return by_slope[0][0] * slopes[0][0] + by_slope[0][1] * slopes[0][1] +
-             by_slope[1][0] * slopes[1][0] + by_slope[1][1] * slopes[1][1];
-    }
+    Turn turn;
+    Point jump{};                      // in the turned axes
+    Slopes by_slope = Slopes::Zero();  // the turn's derivatives
+  };
+  struct Held {
+    Motion motion;
+    double lever = 0;  // by which turning closes it
+    Point force{};
+    double damping = 0;
   };
 
   static Turn bisector(const Turn& plus, const Turn& minus, const Turn& before);
 
   const Discretization& problem_;
+  std::vector<int> first_term_, dofs_;  // by point, with one more entry for the end; by term
+  std::vector<Inputs> terms_;
   std::vector<Motion> motions_;
-  std::vector<std::vector<OpeningTerm>> held_terms_;
+  std::vector<Held> held_;
 };
 
 }  // namespace delamx

@@ -106,18 +106,26 @@ BulkState NonlinearIteration::start(const Goal& goal) {
   return state;
 }
 
-Outcome NonlinearIteration::solve(double load_parameter, const Relax& relax) {
+void NonlinearIteration::predict(double load_parameter) {
   path_.predict(is_cooling_ ? linearization_.cooling : load_parameter,
                 linearization_.configuration);
+}
+
+Outcome NonlinearIteration::solve(double load_parameter, const Relax& relax) {
+  predict(load_parameter);
   Goal goal{load_parameter, relax, true};
   linearization_.forget_corrections();
   if (!problem_.model.large_rotations) return pass(goal, longest_turn).outcome;
   is_smooth_ = true;
   for (int saddles = 0; saddles <= max_saddles; ++saddles) {
-    const Configuration first = linearization_.configuration;
+    const std::optional<Configuration> first =
+        goal.is_predicted ? std::nullopt : std::optional(linearization_.configuration);
     Outcome outcome = iterate_with_held_tangent(goal);
     if (outcome == Outcome::unstable) {
-      linearization_.configuration = first;
+      if (first)
+        linearization_.configuration = *first;
+      else
+        predict(load_parameter);
       is_smooth_ = false;
       outcome = iterate_with_damping(goal);
       is_renewal_due_ = true;
@@ -135,17 +143,13 @@ NonlinearIteration::Pass NonlinearIteration::pass(Goal& goal, double turn) {
   const bool is_moved = std::abs(supports - wanted) >
                         1e-12 * (std::abs(goal.load_parameter) + std::abs(linearization_.origin));
   if (!is_moved) supports = wanted;
-  Configuration before = linearization_.configuration;
   Outcome outcome;
   try {
     outcome = goal.relax(start(goal));
   } catch (const UnstableBulk&) {
     outcome = Outcome::unstable;
   }
-  if (outcome != Outcome::converged) {
-    linearization_.configuration = std::move(before);
-    return {outcome};
-  }
+  if (outcome != Outcome::converged) return {outcome};
   goal.is_predicted = false;
   const auto [elastic, cohesive] = check_.energies();
   const double gain =
@@ -248,11 +252,12 @@ bool NonlinearIteration::leave_saddle() {
     return leave_saddle();
   }
   const Vector equilibrium = linearization_.configuration.displacements;
-  const double safe = buckling_.safe_factor(linearization_.bulk(), equilibrium.size());
+  const double safe = buckling_.safe_factor(linearization_);
   stable_until_ = compression * std::pow(safe, trusted_margin);
   if (safe >= 1) return false;
 
-  const double unit = 1 / linearization_.bulk().largest_turn(buckling_.mode());
+  LocalDisplacements unused = linearization_.configuration.local;
+  const double unit = 1 / linearization_.bulk().advance(buckling_.mode(), unused);
   Vector moved(equilibrium.size());
   const auto energy_at = [&](double angle) {
     kernels().add_scaled(moved.size(), equilibrium.data(), angle * unit, buckling_.mode().data(),

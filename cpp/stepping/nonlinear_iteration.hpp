@@ -54,6 +54,7 @@ class NonlinearIteration {
     Linearization::Correction correction{};
   };
 
+  void predict(double load_parameter);
   BulkState start(const Goal& goal);
   // One linearised solve and its correction. If it fails, the configuration stays as it was.
   Pass pass(Goal& goal, double longest_turn);

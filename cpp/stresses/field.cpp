@@ -5,7 +5,7 @@
 #include <map>
 #include <optional>
 
-#include "nonlinear/subcell_motion.hpp"
+#include "nonlinear/subcell_frame.hpp"
 
 namespace delamx {
 
@@ -94,11 +94,10 @@ std::vector<Sample> sample(const Discretization& problem, const Vector& displace
       elasticity.emplace(model, problem.space, side);
       for (int i = 0; i < mesh.nodes_per_cell(); ++i)
         u.col(i) = Eigen::Vector2d::Map(&displacements[subcell->dofs[i]]);
-      NodalVectors local = u;
-      if (model.large_rotations) {
-        const SubcellFrame frame(problem.space, side.cell, *subcell);
-        local = SubcellMotion(frame, u).local(frame);
-      }
+      const NodalVectors local =
+          model.large_rotations
+              ? local_displacements(frame_of(model, problem.space, side.cell, *subcell), u)
+              : u;
       straining << SubcellVector::Map(local.data()), 1;
     }
     const NodalValues shape = shape_values(mesh.degree, mesh.cells[side.cell].box, p);

@@ -65,7 +65,8 @@ StressParts::StressParts(const Discretization& problem, std::vector<Body> bodies
           if (!elasticity) elasticity.emplace(problem.model, space, Side{c, subcell.region});
           matrices_.push_back(node_matrix(part, *elasticity));
         }
-        if (problem.model.large_rotations) frames_.try_emplace(&subcell, space, c, subcell);
+        if (problem.model.large_rotations)
+          frames_.emplace(&subcell, frame_of(problem.model, space, c, subcell));
         parts_.push_back(part);
       };
       for (const auto& entry : by_region_[subcell.region]) {
@@ -135,7 +136,7 @@ void StressParts::gather(const Part& part) {
   const SubcellFrame& frame = frames_.at(part.subcell);
   for (int k = 0; k < block_size; ++k) {
     Eigen::Map<NodalVectors, 0, Eigen::Stride<2 * block_size, block_size>> u(&straining_[0][k]);
-    u = SubcellMotion(frame, u).local(frame);
+    u = local_displacements(frame, u);
   }
 }
 

@@ -7,7 +7,7 @@
 
 #include "discretization/assembly.hpp"
 #include "linalg/matrix.hpp"
-#include "nonlinear/subcell_motion.hpp"
+#include "nonlinear/subcell_frame.hpp"
 
 namespace delamx {
 
