@@ -20,7 +20,7 @@ Interiors::Interiors(CellElements elements, std::vector<Interior> interiors)
 template <class Value>
 void Interiors::scatter(const Interior& interior, std::vector<Value>& local,
                         std::vector<Value>& all) const {
-  interior.factors->backward(local.data());
+  interior.tree->factors().backward(local.data());
   for (std::size_t i = 0; i < interior.dofs.size(); ++i)
     all[interior.dofs[i]] = local[interior.forces + i];
 }
@@ -75,7 +75,7 @@ double Interiors::load(LinearResponse& response, const Vector& forces, BulkState
     x.resize(kept + inner);
     std::fill_n(x.begin(), kept, 0.0);
     for (int i = 0; i < inner; ++i) x[kept + i] = forces[interior.dofs[interior.faces + i]];
-    interior.factors->forward(x.data());
+    interior.tree->factors().forward(x.data());
     work += kernels().dot(inner, x.data() + kept, x.data() + kept);
     for (int i = 0; i < interior.forces; ++i)
       state.opening[2 * substructure.first_point + i] = -x[i];

@@ -18,7 +18,7 @@ constexpr std::size_t remembered = 8;
 struct Original {
   SubstructureKey key;
   Shared<SubstructureMatrix> matrix;
-  Shared<EliminationTree> factors;
+  Shared<EliminationTree> tree;
 };
 
 // The first and the last column that each degree of freedom appears in.
@@ -66,8 +66,8 @@ std::optional<SubstructureMatrix> eliminate_interior(const CellElements& source,
     source.assemble(interior.cells.begin + e, turned, element);
     return element;
   };
-  const Matrix result = interior.factors.change().condense(assembled, keep_factors);
-  if (!keep_factors) interior.factors = {};
+  const Matrix result = interior.tree.change().condense(assembled, keep_factors);
+  if (!keep_factors) interior.tree = {};
   if (result.rows() == 0) return std::nullopt;
   return SubstructureMatrix(result, interior.forces);
 }
@@ -140,15 +140,16 @@ CondensedBulk condense(const CellElements& elements, bool keep_factors) {
     });
     if (original != originals.end()) {
       substructure.matrix = original->matrix;
-      interior.factors = original->factors;
+      interior.tree = original->tree;
     } else {
-      interior.factors = order_elimination(elements, first_point, interior);
+      interior.tree = order_elimination(elements, first_point, interior);
+      if (problem.model.large_rotations) interior.tree.change().factors().round();
       std::optional<SubstructureMatrix> matrix =
           eliminate_interior(elements, nullptr, interior, keep_factors);
       if (!matrix) fail_singular();
       substructure.matrix = std::move(*matrix);
       if (!key.is_unique())
-        originals.push_front({std::move(key), substructure.matrix, interior.factors});
+        originals.push_front({std::move(key), substructure.matrix, interior.tree});
       if (originals.size() > remembered) originals.pop_back();
     }
     if (keep_factors) bulk.interiors.push_back(std::move(interior));

@@ -43,7 +43,7 @@ struct Interior {
   Range cells;
   int forces, faces;
   std::vector<int> dofs;  // those of the faces first
-  Shared<EliminationTree> factors;
+  Shared<EliminationTree> tree;
 };
 
 struct CondensedBulk {

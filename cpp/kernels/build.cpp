@@ -6,6 +6,7 @@
 #include "kernels/moves.hpp"
 #include "kernels/panels.hpp"
 #include "kernels/products.hpp"
+#include "kernels/substitution.hpp"
 #include "kernels/table.hpp"
 
 #define DELAMX_NAME_(isa) #isa
@@ -19,6 +20,8 @@ extern const Kernels DELAMX_FOR_ISA(kernels_);
 const Kernels DELAMX_FOR_ISA(kernels_){
     DELAMX_NAME(DELAMX_ISA),
     &DELAMX_FOR_ISA(subcell_kernels_),
+    substitution_kernels<double>,
+    substitution_kernels<float>,
     factor,
     subtract_gram,
     forward,
@@ -29,7 +32,6 @@ const Kernels DELAMX_FOR_ISA(kernels_){
     dot,
     add_scaled,
     add_product,
-    transposed_product,
     add_block_product,
     &DELAMX_FOR_ISA(law_kernels_),
     largest_move,

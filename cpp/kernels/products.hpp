@@ -99,21 +99,6 @@ void add_product(const double* a, int rows, int columns, const double* x, double
   if (rows - i == width) add_rows<1>(a + i, rows, columns, x, y + i);
 }
 
-template <int Count>
-inline void dot_columns(const double* a, Index rows, const double* x, double* y) {
-  Lanes total[Count] = {};
-  for (int i = 0; i < rows; i += width)
-#pragma GCC unroll 4
-    for (int j = 0; j < Count; ++j) total[j] += load(a + j * rows + i) * load(x + i);
-  for (int j = 0; j < Count; ++j) y[j] = sum(total[j]);
-}
-
-void transposed_product(const double* a, int rows, int columns, const double* x, double* y) {
-  int j = 0;
-  for (; j + strip <= columns; j += strip) dot_columns<strip>(a + Index{j} * rows, rows, x, y + j);
-  for (; j < columns; ++j) dot_columns<1>(a + Index{j} * rows, rows, x, y + j);
-}
-
 double dot(int size, const double* x, const double* y) {
   Lanes total[strip] = {};
   int i = 0;

@@ -35,11 +35,34 @@ struct LawKernels {
   void (*tangents)(const void* law, const PointArrays& points, double* tangent);
 };
 
+// See linalg/kept_factors.hpp.
+struct FrontShape {
+  long first_entry;
+  int first_variable, pivots, size;
+  int stride;  // a multiple of 8, as many as it lists variables
+};
+template <class Number>
+struct KeptFronts {
+  int count;
+  const FrontShape* fronts;
+  const int* variables;
+  const Number* factors;
+  int largest_stride;
+  double* scratch;  // twice as long as that
+};
+template <class Number>
+struct SubstitutionKernels {
+  void (*forward)(const KeptFronts<Number>& tree, double* x);
+  void (*backward)(const KeptFronts<Number>& tree, double* x);
+};
+
 struct SubcellKernels;
 
 struct Kernels {
   const char* name;
   const SubcellKernels* subcells;
+  SubstitutionKernels<double> with_exact;
+  SubstitutionKernels<float> with_rounded;
 
   // A = L S L' on the first `columns` columns, where S is -1 for the first `negatives` of them
   // and +1 for the rest. Returns false if a pivot has the other sign.
@@ -60,9 +83,8 @@ struct Kernels {
   // result = x + factor y; result may be x.
   void (*add_scaled)(int size, const double* x, double factor, const double* y, double* result);
 
-  // y += A x and y = A' x, for whole columns whose length is a multiple of 8.
+  // y += A x, for whole columns whose length is a multiple of 8.
   void (*add_product)(const double* a, int rows, int columns, const double* x, double* y);
-  void (*transposed_product)(const double* a, int rows, int columns, const double* x, double* y);
   // y += factor A x for blocks, where A's entry for output o and input i is
   // a[o * output_step + i * input_step].
   void (*add_block_product)(const double* a, int output_step, int input_step, int outputs,

@@ -66,22 +66,7 @@ EliminationTree::EliminationTree(const std::vector<Merge>& merges, const Variabl
     for (int element : front.merge.elements) front.places.push_back(places(variables(element), 0));
     for (int c : {front.merge.left, front.merge.right})
       if (c >= 0) fronts_[c].in_parent = places(fronts_[c].variables, fronts_[c].pivots);
-    front.first_entry = factor_size_;
-    factor_size_ += static_cast<std::size_t>(front.stride()) * front.pivots;
-    largest_stride_ = std::max(largest_stride_, front.stride());
-  }
-}
-
-void EliminationTree::keep_factor(const Front& front, const Matrix& factored) {
-  const int size = factored.rows(), pivots = front.pivots, stride = front.stride();
-  for (int j = pivots - 1; j >= 0; --j) {
-    double* column = &factors_[front.first_entry + static_cast<std::size_t>(j) * stride];
-    std::fill_n(column, stride, 0.0);
-    column[j] = -1;
-    std::copy_n(factored.at(pivots, j), size - pivots, column + pivots);
-    kernels().add_product(column + stride, stride, pivots - j - 1, factored.at(j + 1, j), column);
-    const double scale = -1 / factored(j, j);
-    for (int i = 0; i < stride; ++i) column[i] *= scale;
+    if (front.pivots > 0) front.factor = factors_.add_front(front.variables, front.pivots);
   }
 }
 
@@ -90,7 +75,6 @@ Matrix EliminationTree::condense(const Matrices& matrices, bool keep_factors) {
   // used again and again, since most are too small to be worth allocating.
   std::vector<Matrix> waiting;
   std::size_t count = 0;
-  if (keep_factors) factors_.resize(factor_size_);
   for (const Front& front : fronts_) {
     if (count == waiting.size()) waiting.emplace_back();
     Matrix& sum = waiting[count];
@@ -106,7 +90,7 @@ Matrix EliminationTree::condense(const Matrices& matrices, bool keep_factors) {
       std::swap(sum, waiting[count]);
     }
     if (!eliminate(waiting[count], front.pivots)) return {};
-    if (keep_factors) keep_factor(front, waiting[count]);
+    if (keep_factors && front.pivots > 0) factors_.keep(front.factor, waiting[count]);
     ++count;
   }
   const int pivots = fronts_.back().pivots, size = waiting[0].rows() - pivots;
@@ -114,46 +98,6 @@ Matrix EliminationTree::condense(const Matrices& matrices, bool keep_factors) {
   for (int j = 0; j < size; ++j)
     std::copy_n(waiting[0].at(pivots + j, pivots + j), size - j, result.at(j, j));
   return result;
-}
-
-void EliminationTree::forward(double* x) const {
-  std::vector<double, CacheAligned<double>> scratch(2 * largest_stride_);
-  double *const in = scratch.data(), *const out = in + largest_stride_;
-  for (const Front& front : fronts_) {
-    if (front.pivots == 0) continue;
-    const int* variable = front.variables.data();
-    for (int i = 0; i < front.pivots; ++i) in[i] = std::exchange(x[variable[i]], 0);
-    std::fill_n(out, front.stride(), 0.0);
-    kernels().add_product(&factors_[front.first_entry], front.stride(), front.pivots, in, out);
-    for (std::size_t i = 0; i < front.variables.size(); ++i) x[variable[i]] += out[i];
-  }
-}
-
-void EliminationTree::backward(double* x) const {
-  std::vector<double, CacheAligned<double>> scratch(2 * largest_stride_, 0.0);
-  double *const in = scratch.data(), *const out = in + largest_stride_;
-  for (auto front = fronts_.rbegin(); front != fronts_.rend(); ++front) {
-    if (front->pivots == 0) continue;
-    const int* variable = front->variables.data();
-    for (std::size_t i = 0; i < front->variables.size(); ++i) in[i] = x[variable[i]];
-    kernels().transposed_product(&factors_[front->first_entry], front->stride(), front->pivots, in,
-                                 out);
-    for (int i = 0; i < front->pivots; ++i) x[variable[i]] = out[i];
-  }
-}
-
-void EliminationTree::backward(Block* x) const {
-  std::vector<Block, CacheAligned<Block>> scratch(2 * largest_stride_);
-  Block *const in = scratch.data(), *const out = in + largest_stride_;
-  for (auto front = fronts_.rbegin(); front != fronts_.rend(); ++front) {
-    if (front->pivots == 0) continue;
-    const int size = static_cast<int>(front->variables.size());
-    for (int i = 0; i < size; ++i) in[i] = x[front->variables[i]];
-    std::fill_n(out, front->pivots, Block{});
-    kernels().add_block_product(&factors_[front->first_entry], front->stride(), 1, front->pivots,
-                                size, 1, in->data(), out->data());
-    for (int i = 0; i < front->pivots; ++i) x[front->variables[i]] = out[i];
-  }
 }
 
 }  // namespace delamx

@@ -5,7 +5,7 @@
 #include <functional>
 #include <vector>
 
-#include "linalg/matrix.hpp"
+#include "linalg/kept_factors.hpp"
 #include "linalg/placement.hpp"
 
 namespace delamx {
@@ -31,12 +31,8 @@ class EliminationTree {
   // positive definite. Without `keep_factors` only a few fronts are in memory at once.
   Matrix condense(const Matrices& matrices, bool keep_factors);
 
-  // Substitutions with kept factors, for numbers or blocks. Going forward turns a right-hand side
-  // into the condensed one on the kept variables. Given their values, going backward then finds the
-  // others.
-  void forward(double* x) const;
-  void backward(double* x) const;
-  void backward(Block* x) const;
+  KeptFactors& factors() { return factors_; }
+  const KeptFactors& factors() const { return factors_; }
 
  private:
   struct Front {
@@ -45,19 +41,11 @@ class EliminationTree {
     std::vector<int> variables;     // pivots first, and all in order of elimination
     Placement in_parent;            // where the others stand in the parent
     std::vector<Placement> places;  // where each element's variables stand
-    std::size_t first_entry = 0;    // of its factor
-
-    int stride() const { return (static_cast<int>(variables.size()) + 7) / 8 * 8; }
+    int factor = -1;                // its number among the kept ones
   };
 
-  void keep_factor(const Front& front, const Matrix& factored);
-
   std::vector<Front> fronts_;
-  // For a front whose Cholesky factor is L1 above L2, inverse(L1) above -L2 inverse(L1). A
-  // substitution is then one product, in which no entry waits for another.
-  std::vector<double, CacheAligned<double>> factors_;
-  std::size_t factor_size_ = 0;
-  int largest_stride_ = 0;
+  KeptFactors factors_;
 };
 
 }  // namespace delamx
