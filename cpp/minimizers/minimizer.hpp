@@ -42,6 +42,8 @@ class Minimizer {
   virtual void recover() {}
 
   virtual const BulkState& state() const = 0;
+  // Whether it has passed through an unstable state since the last accepted one.
+  virtual bool has_snapped() const { return false; }
   virtual void accept(const BulkState& passed) = 0;
   // Of the last accepted state.
   virtual Snapshot snapshot() = 0;

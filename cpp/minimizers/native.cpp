@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include "minimizers/lbfgs.hpp"
 #include "minimizers/minimizer.hpp"
@@ -114,7 +115,10 @@ class NativeMinimizer : public Minimizer {
   }
 
   const BulkState& state() const override { return descent_.state; }
-  void accept(const BulkState& passed) override { predictor_.accept(passed, !snapped_); }
+  bool has_snapped() const override { return snapped_; }
+  void accept(const BulkState& passed) override {
+    predictor_.accept(passed, !std::exchange(snapped_, false));
+  }
   Snapshot snapshot() override {
     return [this, then = predictor_] { predictor_ = then; };
   }

@@ -19,6 +19,8 @@ struct GeometricShares {
   // The tangent has the stiffness of this tensile strain besides, which damps all turning. The
   // least keeps a loose piece from being spun by rounding.
   double damping = 1e-9;
+
+  bool is_whole() const { return compression == 1 && tension == 1; }
 };
 
 using LocalDisplacements = std::vector<NodalArray>;  // by subcell

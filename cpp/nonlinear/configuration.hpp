@@ -37,25 +37,24 @@ class ConfigurationPath {
   explicit ConfigurationPath(Kept origin) : origin_(origin), past_{{0, origin}} {}
 
   const Configuration& last() const { return *past_.front().configuration; }
+  double last_parameter() const { return past_.front().parameter; }
+  bool has_snapped() const { return has_snapped_; }
 
-  // `smoothly` if it lies on the same branch as the last.
-  void accept(double parameter, Kept configuration, bool smoothly) {
+  // `smoothly` if the bulk is on the same branch as before, though a crack may have snapped on.
+  void accept(double parameter, Kept configuration, bool smoothly, bool has_snapped) {
+    has_snapped_ = has_snapped;
     if (!smoothly || !goes_on_to(parameter) || has_jumped(parameter, *configuration)) past_.clear();
     past_.insert(past_.begin(), {parameter, std::move(configuration)});
     if (past_.size() > 3) past_.pop_back();
   }
 
-  // Through the last three, or else along the secant.
+  // Through the last three, or else along the secant. A parabola would magnify the small snaps of
+  // a running crack, so a line is then fitted instead.
   void predict(double parameter, Configuration& result) const {
     const double from = past_.front().parameter;
     if (from == 0 || parameter == from) return void(result = last());
-    std::vector<double> weights;
-    for (const Entry& entry : past_) {
-      double& weight = weights.emplace_back(1);
-      for (const Entry& other : past_)
-        if (&other != &entry)
-          weight *= (parameter - other.parameter) / (entry.parameter - other.parameter);
-    }
+    const Vector weights = has_snapped_ && past_.size() > 2 ? fitting_weights(parameter)
+                                                            : interpolating_weights(parameter);
     // A long step after short ones would magnify their errors.
     if (past_.size() == 1 || !goes_on_to(parameter) || !(std::abs(weights[0]) < 30)) {
       result.combine(last(), parameter / from - 1, last());
@@ -72,6 +71,28 @@ class ConfigurationPath {
     double parameter;
     Kept configuration;
   };
+
+  Vector interpolating_weights(double parameter) const {
+    Vector weights;
+    for (const Entry& entry : past_) {
+      double& weight = weights.emplace_back(1);
+      for (const Entry& other : past_)
+        if (&other != &entry)
+          weight *= (parameter - other.parameter) / (entry.parameter - other.parameter);
+    }
+    return weights;
+  }
+
+  Vector fitting_weights(double parameter) const {
+    double mean = 0, squares = 0;
+    for (const Entry& entry : past_) mean += entry.parameter / past_.size();
+    for (const Entry& entry : past_) squares += std::pow(entry.parameter - mean, 2);
+    Vector weights;
+    for (const Entry& entry : past_)
+      weights.push_back(1.0 / past_.size() +
+                        (parameter - mean) * (entry.parameter - mean) / squares);
+    return weights;
+  }
 
   bool goes_on_to(double parameter) const {
     const double step = parameter - past_[0].parameter;
@@ -94,6 +115,7 @@ class ConfigurationPath {
     return missed > (has_two ? 1 : 100) * expected;
   }
 
+  bool has_snapped_ = false;
   Kept origin_;
   std::vector<Entry> past_;  // the newest first
 };

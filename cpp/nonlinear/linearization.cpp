@@ -112,7 +112,7 @@ bool Linearization::renew_tangent(const GeometricShares& shares) {
     bulk_.hold_tangent(configuration.displacements, configuration.local, cooling, shares,
                        interiors.cells(s));
     points_.hold_tangent(response.substructures()[s].points(), configuration.force,
-                         shares.compression, shares.damping);
+                         shares.is_whole(), shares.damping);
     if (!interiors.renew(response, s, turned)) return false;
   }
   return response.is_stable();

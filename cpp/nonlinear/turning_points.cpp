@@ -83,12 +83,11 @@ void TurningPoints::add_forces(const Vector& force, const Vector& excess, Vector
   }
 }
 
-void TurningPoints::hold_tangent(Range points, const Vector& force, double share, double damping) {
+void TurningPoints::hold_tangent(Range points, const Vector& force, bool whole, double damping) {
   for (int s = points.begin; s < points.end; ++s) {
     const auto [gap, sliding] = motions_[s].jump;
-    held_[s] = {motions_[s],
-                gap < near_contact * std::abs(sliding) ? sliding : 0,
-                {share * force[2 * s], share * force[2 * s + 1]},
+    held_[s] = {motions_[s], gap < near_contact * std::abs(sliding) ? sliding : 0,
+                whole ? Point{force[2 * s], force[2 * s + 1]} : Point{},
                 damping * unit_damping(problem_, s)};
   }
 }

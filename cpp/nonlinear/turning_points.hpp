@@ -17,9 +17,9 @@ class TurningPoints {
   // `excess` acts as the tangent has it.
   void add_forces(const Vector& force, const Vector& excess, Vector& sum) const;
 
-  // Takes the tangent of these points at the last evaluation, with this share of the geometric
-  // stiffness of their forces, and damped like the bulk.
-  void hold_tangent(Range points, const Vector& force, double share, double damping);
+  // Takes the tangent of these points at the last evaluation, damped like the bulk. It has the
+  // geometric stiffness of their forces if it is `whole`.
+  void hold_tangent(Range points, const Vector& force, bool whole, double damping);
   void tangent(int point, TurnedPoint& result) const;
 
  private:

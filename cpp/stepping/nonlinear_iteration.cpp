@@ -57,12 +57,12 @@ void NonlinearIteration::end_cooling() {
   is_cooling_ = false;
 }
 
-void NonlinearIteration::accept() {
+void NonlinearIteration::accept(bool has_snapped) {
   const auto kept = std::make_shared<Configuration>(linearization_.configuration);
   // Dead loads act before the cooling.
   if (is_cooling_ && linearization_.cooling == 0) return void(path_ = ConfigurationPath(kept));
   path_.accept(is_cooling_ ? linearization_.cooling : linearization_.load_parameter(), kept,
-               is_smooth_);
+               is_smooth_, has_snapped);
 }
 
 Snapshot NonlinearIteration::snapshot() {
@@ -88,18 +88,25 @@ bool NonlinearIteration::renew_from(int level) {
 BulkState NonlinearIteration::start(const Goal& goal) {
   BulkState state = linearization_.linearize();
   const Range all = state.points();
-  double share = 1;
+  bool is_solved = true;
   if (goal.is_predicted) {
-    // The prediction must not carry a point over a barrier.
+    // The prediction must not carry a point over a barrier. A crack that runs in small snaps has
+    // one at each point, so it starts from where it was.
     const Vector& last = path_.last().opening;
+    const double from = path_.last_parameter();
+    const bool is_scaled = path_.has_snapped() && !is_cooling_ && from > 0;
     Vector step(last.size());
-    add_scaled(state.opening, -1, last, all, step);
-    share = std::min(1.0, interface_.reach(last, step, all));
+    if (is_scaled)
+      add_scaled(step, goal.load_parameter / from - 1, last);
+    else
+      add_scaled(state.opening, -1, last, all, step);
+    const double share = std::min(1.0, interface_.reach(last, step, all));
     add_scaled(last, share, step, all, state.opening);
+    is_solved = share == 1 && !is_scaled;
   }
   const double apart =
       std::abs(std::exchange(state.load_parameter, goal.load_parameter) - goal.load_parameter);
-  if (share == 1 && apart <= 1e-12 * std::abs(goal.load_parameter)) return state;
+  if (is_solved && apart <= 1e-12 * std::abs(goal.load_parameter)) return state;
   Vector closing(state.force.size());
   closing_forces(specimen_.response().stiffness(), state, closing);
   specimen_.respond(closing, goal.load_parameter, state);

@@ -37,7 +37,7 @@ class NonlinearIteration {
   std::shared_ptr<const Vector> displacements() const {
     return std::make_shared<Vector>(linearization_.configuration.displacements);
   }
-  void accept();
+  void accept(bool has_snapped);
   Snapshot snapshot();
 
  private:

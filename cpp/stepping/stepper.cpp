@@ -180,7 +180,7 @@ void Stepper::accept(const Listener& listener) {
   const Energies& energies = check_.energies();
   if (nonlinear_) next_.displacements = nonlinear_->displacements();
   listener(next_, energies.elastic + energies.cohesive);
-  if (nonlinear_) nonlinear_->accept();
+  if (nonlinear_) nonlinear_->accept(minimizer_->has_snapped());
   std::swap(accepted_, next_);
   energies_ = {apart ? std::max(0.0, energies.elastic) : energies.elastic, energies.cohesive};
   interface_.commit(accepted_.opening);
