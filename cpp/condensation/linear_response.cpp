@@ -55,6 +55,12 @@ bool LinearResponse::factor_faces() {
   });
 }
 
+void LinearResponse::round(Range substructures) {
+  for (int s = substructures.begin; s < substructures.end && is_rounded_; ++s)
+    if (Shared<SubstructureMatrix>& matrix = substructures_[s].matrix; !matrix->points.is_rounded())
+      matrix = matrix->rounded();
+}
+
 // Adds the forces on the faces, and sets the openings with the faces held unless they are null.
 void LinearResponse::load(const Substructure& substructure, const double* closing,
                           double* opening) {
@@ -92,6 +98,7 @@ void LinearResponse::respond(const Vector& closing, Range loaded, double load_pa
   std::fill_n(state.opening.data() + 2 * wanted.begin, 2 * wanted.size(),
               stable ? 0 : std::numeric_limits<double>::quiet_NaN());
   if (!stable) return;
+  round(loaded_substructures);
   faces_.clear(face_values_, loaded_substructures);
   for (int s = loaded_substructures.begin; s < loaded_substructures.end; ++s) {
     const int first = 2 * substructures_[s].first_point;
@@ -191,7 +198,7 @@ bool LinearResponse::prepare(Pending& pending, const StiffnessChange* begin,
   const int forces = 2 * substructure.point_count,
             rows = forces + substructure.matrix->faces.rows();
   Matrix& panel = pending.panel;
-  panel.reset(rank + rows, rank);
+  panel.reshape(rank + rows + tile_rows<double>, rank);  // a rounded column has more padding
   for (int j = 0; j < rank; ++j) {
     double* column = panel.at(rank, j);
     substructure.matrix->points.combine_columns(ordered_[j].point, ordered_[j].mode.direction,
@@ -224,7 +231,7 @@ bool LinearResponse::stage(const std::vector<StiffnessChange>& changes) {
     const Substructure& substructure = substructures_[pending.substructure];
     const int forces = 2 * substructure.point_count,
               faces = static_cast<int>(substructure.faces.size());
-    if (pending.faces.rows() != faces) pending.faces.reset(faces, faces);
+    pending.faces.reshape(faces, faces);
     for (int j = 0; j < faces; ++j)
       std::copy_n(substructure.matrix->faces.at(j, j), faces - j, pending.faces.at(j, j));
     kernels().subtract_gram(pending.faces.at(0, 0), pending.faces.stride(), faces, faces,
@@ -239,12 +246,6 @@ void LinearResponse::unstage() {
   for (; staged_ > 0; --staged_) faces_.mark_changed(pending_[staged_ - 1].substructure);
 }
 
-bool LinearResponse::would_be_stable(const std::vector<StiffnessChange>& changes) {
-  const bool stable = stage(changes);
-  unstage();
-  return stable;
-}
-
 bool LinearResponse::update(const std::vector<StiffnessChange>& changes) {
   if (!stage(changes)) {
     unstage();
@@ -253,6 +254,7 @@ bool LinearResponse::update(const std::vector<StiffnessChange>& changes) {
   for (; staged_ > 0; --staged_) {
     Pending& pending = pending_[staged_ - 1];
     Substructure& substructure = substructures_[pending.substructure];
+    round({pending.substructure, pending.substructure + 1});
     SubstructureMatrix& m = substructure.matrix.change();
     const int rank = pending.rank, forces = 2 * substructure.point_count;
     m.points.subtract(pending.panel, rank, rank, rank, pending.stiffer);

@@ -53,8 +53,8 @@ class LinearResponse {
   // Applies the changes, which are sorted by point, if the specimen stays stable with them:
   // its stiffness positive definite. Otherwise changes nothing and returns false.
   bool update(const std::vector<StiffnessChange>& changes);
-  // The same test alone, which costs far less than the update.
-  bool would_be_stable(const std::vector<StiffnessChange>& changes);
+  // Keeps its matrices in single precision from now on, each from its first use.
+  void round() { is_rounded_ = true; }
 
  private:
   struct Pending {
@@ -72,12 +72,14 @@ class LinearResponse {
   bool stage(const std::vector<StiffnessChange>& changes);
   void unstage();
   bool factor_faces();
+  void round(Range substructures);
 
   std::vector<Substructure> substructures_;
   std::vector<Tangent> stiffness_;
   BlockTridiagonal faces_;
   std::vector<Pending> pending_;  // the first `staged_` are in use
   int staged_ = 0;
+  bool is_rounded_ = false;
   Vector face_values_;
   Vector on_points_, on_faces_, opening_;  // of one substructure, padded
   std::vector<StiffnessChange> ordered_;

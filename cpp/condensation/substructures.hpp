@@ -23,6 +23,12 @@ namespace delamx {
 // M in three parts. It has two rows for each point, and then those of the faces.
 struct SubstructureMatrix {
   SubstructureMatrix(const Matrix& whole, int forces);
+  SubstructureMatrix(Panels points, Panels coupling, Matrix faces)
+      : points(std::move(points)), coupling(std::move(coupling)), faces(std::move(faces)) {}
+
+  // The faces keep their precision, since the stiffness of a long arm is what is left when theirs
+  // cancel.
+  SubstructureMatrix rounded() const { return {points.rounded(), coupling.rounded(), faces}; }
 
   Panels points, coupling;  // the latter has the faces' rows and the points' columns
   Matrix faces;

@@ -3,11 +3,15 @@
 // processor.
 #include "kernels/blocks.hpp"
 #include "kernels/factorization.hpp"
+#include "kernels/failure_index.hpp"
 #include "kernels/moves.hpp"
 #include "kernels/panels.hpp"
+#include "kernels/precision.hpp"
 #include "kernels/products.hpp"
+#include "kernels/scatter.hpp"
 #include "kernels/substitution.hpp"
 #include "kernels/table.hpp"
+#include "kernels/triangular.hpp"
 
 #define DELAMX_NAME_(isa) #isa
 #define DELAMX_NAME(isa) DELAMX_NAME_(isa)
@@ -24,15 +28,19 @@ const Kernels DELAMX_FOR_ISA(kernels_){
     substitution_kernels<float>,
     factor,
     subtract_gram,
+    add_placed,
     forward,
     backward,
-    add_panel_product,
-    add_transposed_panel_product,
-    subtract_from_panels,
+    panel_kernels<double>,
+    panel_kernels<float>,
+    largest_entry,
+    round_to_single,
+    add_single,
     dot,
     add_scaled,
     add_product,
     add_block_product,
+    raise_to_failure_index,
     &DELAMX_FOR_ISA(law_kernels_),
     largest_move,
 };

@@ -53,7 +53,10 @@ struct IrreversibleXuNeedleman {
     const double x = std::max(past.x, n / envelope.normal_opening);
     const double y = std::max(past.y, std::abs(s) / envelope.shear_opening);
     if (x == past.x && y == past.y) return past;
-    return {x, y, std::exp(-x), std::exp(-y * y)};
+    // Underflow is slow.
+    const auto decay = [](double exponent) { return exponent > 700 ? 0 : std::exp(-exponent); };
+    return {x, y, x == past.x ? past.normal_secant : decay(x),
+            y == past.y ? past.shear_secant : decay(y * y)};
   }
 
   double dissipated(double, double, const History& past) const {

@@ -14,6 +14,7 @@ struct XuNeedleman : Memoryless {
 
   static constexpr const char* name = "xu-needleman";
   static constexpr int points_per_cell = 2;
+  static constexpr double gone = 60;  // an exponent that leaves less than rounding
   static XuNeedleman from(const Parameters& p) {
     return {{},
             p.at("normal_work"),
@@ -35,18 +36,22 @@ struct XuNeedleman : Memoryless {
   }
 
   // What the point would keep if it unloaded along its secant and did not heal.
-  double dissipated(double n, double s, const History& past) const {
+  double dissipated(double n, double s, const History&) const {
     const double q = shear_work / normal_work, r = coupling, m = (r - q) / (r - 1);
     const double x = std::max(n, 0.0) / normal_opening, y = s / shear_opening;
-    const double decay = std::exp(-x), slip = std::exp(-y * y);
-    const double normal = decay * ((r - x) * (1 - q) / (r - 1) + (q - m + m * x) * slip);
-    const double shear = 2 * y * decay * (q + m * x) * slip;
-    return potential(std::max(n, 0.0), s, past) - 0.5 * normal_work * (normal * x + shear * y);
+    if (x > gone) return normal_work;
+    const double pure = (1 - q) / (r - 1), slip = std::exp(-std::min(y * y, gone));
+    const double stored = pure * (1 - r + x) - (q + m * x) * slip;
+    const double normal = (r - x) * pure + (q - m + m * x) * slip;
+    const double shear = 2 * y * (q + m * x) * slip;
+    return normal_work * (1 + std::exp(-x) * (stored - 0.5 * (normal * x + shear * y)));
   }
 
-  double damage(double n, double s, const History& history) const {
-    const double y = s / shear_opening, slipped = 1 - (1 + y * y) * std::exp(-y * y);
-    return 1 - (1 - dissipated(n, 0, history) / normal_work) * (1 - slipped);
+  // One less the product of the shares that pure opening and pure sliding would not have spent.
+  double damage(double n, double s, const History&) const {
+    const double x = std::max(n, 0.0) / normal_opening, slid = std::pow(s / shear_opening, 2);
+    if (x + slid > gone) return 1;
+    return 1 - (1 + x + 0.5 * x * x) * (1 + slid) * std::exp(-x - slid);
   }
 
   Openings critical(const History& = {}) const { return {normal_opening, shear_opening}; }

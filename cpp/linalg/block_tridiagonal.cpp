@@ -41,7 +41,7 @@ BlockTridiagonal::BlockTridiagonal(int elements, const Variables& variables, int
         place[front.variables[i]] = static_cast<int>(i);
       front.element = placement(variables(e));
       front.outer = placement(outer);
-      scratch_.resize(std::max(scratch_.size(), front.variables.size()));
+      scratch_.resize(std::max(scratch_.size(), front.variables.size() + row_padding));
     }
   }
   pattern_ = std::make_shared<const Pattern>(std::move(pattern));
@@ -100,6 +100,7 @@ void BlockTridiagonal::forward(const Matrix& factor, const std::vector<int>& var
                                std::vector<double>& x) {
   const int size = factor.rows();
   for (int i = 0; i < size; ++i) scratch_[i] = x[variables[i]];
+  std::fill_n(scratch_.begin() + size, row_padding, 0.0);
   kernels().forward(factor.at(0, 0), factor.stride(), size, pivots, scratch_.data());
   for (int i = 0; i < size; ++i) x[variables[i]] = scratch_[i];
 }
@@ -109,6 +110,7 @@ void BlockTridiagonal::backward(const Matrix& factor, const std::vector<int>& va
   const int size = factor.rows(), first = loaded ? 0 : pivots;
   std::fill_n(scratch_.begin(), first, 0.0);
   for (int i = first; i < size; ++i) scratch_[i] = x[variables[i]];
+  std::fill_n(scratch_.begin() + size, row_padding, 0.0);
   kernels().backward(factor.at(0, 0), factor.stride(), size, pivots, scratch_.data());
   for (int i = 0; i < pivots; ++i) x[variables[i]] = scratch_[i];
 }

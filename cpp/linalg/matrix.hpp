@@ -39,16 +39,21 @@ class Matrix {
     rows_ = rows;
     stride_ = stride_for(rows);
     const std::size_t size = static_cast<std::size_t>(stride_) * columns;
+    entries_.clear();
     entries_.resize(size);
     if (size > 0) std::memset(entries_.data(), 0, size * sizeof(double));
   }
 
+  // With any finite entries, which is all that the kernels ask of those that they only scribble on.
+  void reshape(int rows, int columns) {
+    if (static_cast<std::size_t>(stride_for(rows)) * columns > entries_.size())
+      return reset(rows, columns);
+    rows_ = rows, stride_ = stride_for(rows);
+  }
+
   // A square matrix with zeros in its lower triangle, and wherever the kernels reach beside it.
   void clear_lower(int size) {
-    // What it held before is finite, and so may stay where the kernels only scribble.
-    if (static_cast<std::size_t>(stride_for(size)) * size > entries_.size())
-      return reset(size, size);
-    rows_ = size, stride_ = stride_for(size);
+    reshape(size, size);
     for (int j = 0; j < size; ++j) {
       const int first = j / 8 * 8;
       std::memset(at(first, j), 0, (stride_ - first) * sizeof(double));

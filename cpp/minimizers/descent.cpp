@@ -42,20 +42,22 @@ void Descent::evaluate() {
 double Descent::move(const BulkState& direction, double first, double longest) {
   const double bulk_slope = dot(direction.opening, state.force, window);
   const double bulk_curvature = std::max(0.0, dot(direction.opening, direction.force, window));
+  const Trial start{0, 0, slope(direction.opening)};
+  // Below this the energy is rounding, and only the slope can be trusted.
+  const double noise = 1e-14 * (std::abs(cohesive_energy_) + potential_scale);
   double cohesive = 0;
   const auto attempt = [&](double length) {
     add_scaled(state.opening, length, direction.opening, window, trial_opening_);
     cohesive = interface_.forces(trial_opening_, window, trial_forces_);
-    return Trial{
+    Trial trial{
         length, cohesive - cohesive_energy_ + length * (bulk_slope + 0.5 * length * bulk_curvature),
         bulk_slope + length * bulk_curvature + dot(direction.opening, trial_forces_, window)};
+    if (std::abs(trial.energy) < noise) trial.energy = 0.5 * length * (start.slope + trial.slope);
+    return trial;
   };
 
-  const Trial start{0, 0, slope(direction.opening)};
   const double reach = interface_.reach(state.opening, direction.opening, window);
   longest = std::min({longest, reach, farthest * first});
-  // Below this the energy is rounding, and only the slope can be trusted.
-  const double noise = 1e-14 * std::abs(cohesive_energy_);
   Trial low = start, high{}, trial = attempt(std::min(first, longest));
   for (int count = 1;; ++count) {
     const bool lower = trial.energy <= sufficient_decrease * trial.length * start.slope + noise &&

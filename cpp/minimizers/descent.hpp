@@ -30,6 +30,9 @@ class Descent {
   // A multiple of the first trial. A loose part moves at no cost, and rounding alone would draw a
   // search along it without end.
   double farthest = 100;
+  // A potential may be a difference of terms as large as its toughness. However small the openings
+  // are, the energy then has the rounding error of this much.
+  double potential_scale = 0;
 
  private:
   const Interface& interface_;

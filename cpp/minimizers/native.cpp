@@ -15,8 +15,16 @@ namespace delamx {
 
 namespace {
 
-constexpr int memory = 8;
-constexpr int iterations_per_refresh = 6;
+constexpr int memory = 9;
+constexpr int iterations_per_refresh = 10;
+// Where an iteration has left less than this share of the decrement, the next is trusted to do a
+// quarter as well, and so may be the last without another to confirm it.
+constexpr double steady_rate = 0.25;
+// So many iterations that neither move a crack nor converge are blamed on single precision.
+constexpr int most_idle_iterations = 100;
+// A running crack meets no saddle that would break a perfect symmetry, and could pass an inclusion
+// on both sides. So its forces are skewed by this share, as any real specimen's are.
+constexpr double skew = 3e-3;
 // While a crack runs, its mode mix is updated once a toughness would change by this many
 // tolerances.
 constexpr double running_toughness = 10;
@@ -41,7 +49,12 @@ class NativeMinimizer : public Minimizer {
         lbfgs_(memory),
         descent_(interface),
         tangents_(interface.size()),
-        windows_(descent_, preconditioner_, tangents_) {}
+        windows_(descent_, preconditioner_, tangents_),
+        skewed_(2 * interface.size()) {
+    descent_.potential_scale = smallest_toughness(problem.space.layout().laws) *
+                               problem.model.mesh.size * std::sqrt(interface.size());
+    for (int i = 0; i < 2 * interface.size(); ++i) skews_.push_back(1 + skew * unbiased_entry(i));
+  }
 
   Outcome minimize(double load_parameter, double least_load) override {
     snapped_ = false;
@@ -59,6 +72,7 @@ class NativeMinimizer : public Minimizer {
     tolerance_ = settings_.tolerance;
     least_load_ = least_load;
     descent_.state = start;
+    is_followed_ = false;
     // No true energy is negative, but that of a linearised bulk under compression can fall for
     // ever.
     Vector forces(start.force.size());
@@ -70,6 +84,7 @@ class NativeMinimizer : public Minimizer {
 
   Outcome resume() override {
     iterations_left_ = settings_.max_iterations;
+    idle_iterations_ = 0;
     evaluate_all();
     Range window = windows_.choose(0.1 * energy_tolerance_);
     for (;;) {
@@ -102,7 +117,11 @@ class NativeMinimizer : public Minimizer {
 
   Outcome retry(const BulkState& rebuilt) override {
     // At first the tolerance is to blame, and then the rounding errors of the updates.
-    if (tolerance_ < settings_.tolerance) preconditioner_.reset();
+    if (tolerance_ < settings_.tolerance) {
+      if (tolerance_ < 0.2 * settings_.tolerance) preconditioner_.use_double_precision();
+      preconditioner_.reset();
+    }
+    is_followed_ = false;
     tolerance_ *= 0.3;
     descent_.state = rebuilt;
     return resume();
@@ -110,6 +129,7 @@ class NativeMinimizer : public Minimizer {
 
   void recover() override {
     preconditioner_.raise_floor();
+    is_followed_ = false;
     descent_.farthest = cautious_reach;
     cautious_ = true;
   }
@@ -177,19 +197,26 @@ class NativeMinimizer : public Minimizer {
     const Range window = descent_.window;
     descent_.evaluate();
     bool stable = follow_tangents(true);
+    double last_decrement = 0;
     int age = 0;  // iterations since the preconditioner followed the tangents
     while (iterations_left_-- > 0) {
       interrupt_check_();
       ++effort.iterations;
-      lbfgs_.descend(preconditioner_, descent_.gradient(), direction_);
+      lbfgs_.descend(preconditioner_,
+                     age > 0 && descent_.was_limited() ? skewed_gradient() : descent_.gradient(),
+                     direction_);
       const double decrement = -descent_.slope(direction_.opening);
       if (!std::isfinite(decrement)) return Outcome::failed;
       const double length = decrement > 0 ? descent_.move(direction_) : 0;
       if (length > 0 && (energy_left_ -= descent_.last_gain()) < 0) throw UnstableBulk{};
       if (decrement < -energy_left_) throw UnstableBulk{};
       if (age > 0 && has_fallen()) return Outcome::fell;
+      idle_iterations_ = descent_.was_limited() ? 0 : idle_iterations_ + 1;
 
-      if (decrement > energy_tolerance_ ||
+      const double rate = decrement / std::exchange(last_decrement, decrement);
+      const bool is_steady = age > 0 && stable && rate < steady_rate && std::abs(length - 1) < 0.3;
+      const double left = is_steady ? rate / steady_rate : 1;  // of the decrement, at most
+      if (left * decrement > energy_tolerance_ ||
           (length > 0 && decrement > stagnation * energy_tolerance_ && !is_balanced())) {
         if (length == 0 && age == 0) return Outcome::failed;
         if (length > 0)
@@ -200,21 +227,33 @@ class NativeMinimizer : public Minimizer {
                                        {&descent_.gradient(), window}))
           descent_.evaluate();
         if (++age < iterations_per_refresh && length > 0) continue;
-      } else if (descent_.last_gain() <= energy_tolerance_ || length == 0) {
+      } else if (left * descent_.last_gain() <= energy_tolerance_ || length == 0) {
         // A stationary point, where only the present tangents can tell a minimum from a saddle.
         interface_.tangents(state().opening, window, tangents_);
-        if (preconditioner_.is_stable(tangents_, window)) {
-          if (stable || age == 0) return Outcome::converged;
+        if (preconditioner_.follow_closely(tangents_, window)) {
+          effort.factorizations += preconditioner_.changed();
+          is_followed_ = stable || age == 0;
+          if (is_followed_) return Outcome::converged;
         } else if (age == 0 && !leave_saddle()) {
           return Outcome::converged;
         }
       }
       interface_.tangents(state().opening, window, tangents_);
+      if (idle_iterations_ > most_idle_iterations && preconditioner_.is_rounded()) {
+        preconditioner_.use_double_precision();
+        return std::nullopt;
+      }
       if (nears_the_tail() || windows_.is_outgrown()) return std::nullopt;
       stable = follow_tangents(stable || !descent_.was_limited());
       age = 0;
     }
     return Outcome::failed;
+  }
+
+  const Vector& skewed_gradient() {
+    for (int i = 2 * descent_.window.begin; i < 2 * descent_.window.end; ++i)
+      skewed_[i] = skews_[i] * descent_.gradient()[i];
+    return skewed_;
   }
 
   bool has_fallen() const {
@@ -223,10 +262,11 @@ class NativeMinimizer : public Minimizer {
                least_load_;
   }
 
-  // Returns whether the preconditioner now holds the true tangents, which proves that the state is
-  // stable.
+  // Returns whether the preconditioner has kept the tangents' softening.
   bool follow_tangents(bool maybe_stable) {
-    const bool stable = maybe_stable && preconditioner_.follow(tangents_, descent_.window);
+    const bool stable = std::exchange(is_followed_, false)
+                            ? preconditioner_.follow_roughly(tangents_, descent_.window)
+                            : maybe_stable && preconditioner_.follow(tangents_, descent_.window);
     if (!stable) preconditioner_.follow_convex(tangents_, descent_.window);
     effort.factorizations += preconditioner_.changed();
     snapped_ |= !stable;
@@ -258,10 +298,12 @@ class NativeMinimizer : public Minimizer {
   BulkState direction_, start_;
   std::vector<Tangent> tangents_;
   Windows windows_;
+  Vector skews_, skewed_;
   double tolerance_ = 0, energy_tolerance_ = 0, least_load_ = 0;
   double energy_left_ = unlimited.normal;
-  int iterations_left_ = 0;
+  int iterations_left_ = 0, idle_iterations_ = 0;
   bool snapped_ = false, cautious_ = false;
+  bool is_followed_ = false;  // the preconditioner, up to the last minimum
 };
 
 }  // namespace

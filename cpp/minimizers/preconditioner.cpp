@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "errors.hpp"
 
@@ -15,6 +16,9 @@ constexpr double stiff_drift = 0.5;
 constexpr double followed_softening_drift = 0.2;
 constexpr double tested_softening_drift = 0.03;
 constexpr double leak = 0.3;
+// Until its changes add up to so many points' stiffness, a few more iterations cost less than the
+// update of a substructure.
+constexpr double worth_an_update = 3;
 
 // These are shares of the point's stiffness at rest, or of the bulk's if that is softer.
 constexpr double negligible_stiffness = 1e-3;
@@ -50,6 +54,7 @@ bool is_still_open(const Tangent& tangent, const Tangent& held, double negligibl
 
 Preconditioner::Preconditioner(const Discretization& problem, const LinearResponse& at_rest)
     : at_rest_(at_rest), current_(at_rest), closing_(2 * problem.point_count()) {
+  int on_inclusions = 0;
   for (int s = 0; s < problem.point_count(); ++s) {
     const double rest = at_rest_.stiffness()[s].nn;
     const double scale = std::min(rest, problem.modulus_beside(s));
@@ -58,7 +63,20 @@ Preconditioner::Preconditioner(const Discretization& problem, const LinearRespon
     const double floor =
         std::max((on_inclusion ? inclusion_floor : mid_plane_floor) * scale, 1e-14 * rest);
     floor_.push_back({floor, 0, on_inclusion ? floor : firmer_in_shear * floor});
+    on_inclusions += on_inclusion;
   }
+  is_rounded_ = 2 * on_inclusions > problem.point_count() && !problem.model.large_rotations;
+  if (is_rounded_) current_.round();
+}
+
+void Preconditioner::reset() {
+  current_ = at_rest_, touched_ = 0;
+  if (is_rounded_) current_.round();
+}
+
+void Preconditioner::use_double_precision() {
+  if (!std::exchange(is_rounded_, false)) return;
+  reset();
 }
 
 void Preconditioner::spread(BulkState& step, Range window) {
@@ -67,6 +85,7 @@ void Preconditioner::spread(BulkState& step, Range window) {
 }
 
 void Preconditioner::raise_floor() {
+  is_rounded_ = false;
   reset();
   if (floor_raises_++ < most_firmings)
     for (Tangent& floor : floor_) floor = floor * 10;
@@ -140,9 +159,24 @@ bool Preconditioner::follow(const std::vector<Tangent>& tangents, Range window) 
   return changes_.empty() || apply_changes();
 }
 
-bool Preconditioner::is_stable(const std::vector<Tangent>& tangents, Range window) {
+bool Preconditioner::follow_roughly(const std::vector<Tangent>& tangents, Range window) {
+  collect_changes(tangents, window, false, followed_softening_drift);
+  auto kept = changes_.begin();
+  for (auto next = changes_.begin(); next != changes_.end();) {
+    const int end = current_.whole_substructures({next->point, next->point + 1}).end;
+    const auto first = next;
+    double worth = 0;
+    for (; next != changes_.end() && next->point < end; ++next)
+      worth += std::abs(next->mode.stiffness) * negligible_stiffness / negligible_[next->point];
+    if (!(worth < worth_an_update)) kept = std::move(first, next, kept);
+  }
+  changes_.erase(kept, changes_.end());
+  return changes_.empty() || apply_changes();
+}
+
+bool Preconditioner::follow_closely(const std::vector<Tangent>& tangents, Range window) {
   collect_changes(tangents, window, false, tested_softening_drift);
-  return changes_.empty() || current_.would_be_stable(changes_);
+  return changes_.empty() || apply_changes();
 }
 
 void Preconditioner::follow_convex(const std::vector<Tangent>& tangents, Range window) {
@@ -156,7 +190,7 @@ void Preconditioner::follow_convex(const std::vector<Tangent>& tangents, Range w
     if (attempt == 0) {
       wanted = current_.stiffness();
       std::copy_n(&tangents[window.begin], window.size(), &wanted[window.begin]);
-    } else {
+    } else if (!std::exchange(is_rounded_, false)) {
       for (Tangent& floor : floor_) floor = floor * 10;
     }
     const Range touched{0, std::max(touched_, window.end)};

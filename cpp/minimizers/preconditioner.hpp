@@ -1,5 +1,8 @@
 // An approximate inverse Hessian: the linear response with the points' tangents, each updated
 // only once it has drifted.
+//
+// Among inclusions the substructures are large, and their cost is that of reading them. There they
+// are kept in single precision, for as long as that serves.
 #pragma once
 
 #include <vector>
@@ -22,18 +25,23 @@ class Preconditioner {
   // Makes a step that is known on a window known on all the points that it lists.
   void spread(BulkState& step, Range window);
   // Drops all updates, and with them their rounding errors.
-  void reset() { current_ = at_rest_, touched_ = 0; }
+  void reset();
+  // The same for good, if it is in single precision.
+  void use_double_precision();
   // The same after the response at rest has changed. From then on it may buckle.
   void renew() { reset(), may_buckle_ = true; }
   // Starts afresh, and gives loose parts less room to be drawn away by rounding.
   void raise_floor();
+  bool is_rounded() const { return is_rounded_; }
   // Points from this one on have their stiffness at rest.
   int untouched_from() const { return touched_; }
 
   // Follows the window's tangents if they make a stable specimen, and returns whether they do.
   bool follow(const std::vector<Tangent>& tangents, Range window);
-  // Whether they do, judged more closely and without following them.
-  bool is_stable(const std::vector<Tangent>& tangents, Range window);
+  // The same in only the substructures that have drifted far, which proves nothing.
+  bool follow_roughly(const std::vector<Tangent>& tangents, Range window);
+  // The same with their softening held to what tells a minimum from a saddle.
+  bool follow_closely(const std::vector<Tangent>& tangents, Range window);
   // Follows them without their softening, which succeeds or throws UnstableBulk.
   void follow_convex(const std::vector<Tangent>& tangents, Range window);
   // The smallest range of points that holds all that soften or have drifted.
@@ -64,7 +72,7 @@ class Preconditioner {
   std::vector<Tangent> floor_;
   std::vector<StiffnessChange> changes_;
   int touched_ = 0, floor_raises_ = 0;
-  bool may_buckle_ = false;
+  bool may_buckle_ = false, is_rounded_ = false;
 };
 
 }  // namespace delamx

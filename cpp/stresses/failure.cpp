@@ -15,35 +15,18 @@ constexpr double closest_centers = 0.15;
 // What happens at the points has faded this many thicknesses of the beam further on.
 constexpr double fading_length = 2;
 
-// The fibres break in tension or compression. The matrix between them breaks under the largest
-// tension or compression across them, together with the shear along them (Hashin and Rotem, 1973).
-// The search needs the index to be convex and of degree one in the stress, as each of these is.
-Block failure_index(const Body& body, const Stresses& stress) {
-  Block r[std::tuple_size_v<decltype(Body::criterion)>], index;
-  for (std::size_t i = 0; i < std::size(r); ++i) {
-    const auto [xx, yy, xy, constant] = body.criterion[i];
-    for (int k = 0; k < block_size; ++k)
-      r[i][k] = xx * stress[0][k] + yy * stress[1][k] + xy * stress[2][k] + constant;
-  }
-  for (int k = 0; k < block_size; ++k) {
-    const double pull = r[2][k] + std::sqrt(r[3][k] * r[3][k] + r[4][k] * r[4][k]);
-    const double push = r[5][k] + std::sqrt(r[6][k] * r[6][k] + r[7][k] * r[7][k]);
-    const double larger = std::max(pull, push), across = 0.5 * (larger + std::abs(larger));
-    const double matrix = std::sqrt(across * across + r[8][k] * r[8][k] + r[9][k] * r[9][k]);
-    index[k] = std::max(std::max(r[0][k], r[1][k]), matrix);
-  }
-  return index;
+// Or `least`, where that is higher.
+Block failure_index(const Body& body, const Stresses& stress, Block least = {}) {
+  kernels().raise_to_failure_index(body.criterion[0].data(), stress[0].data(), least.data());
+  return least;
 }
 
 template <class NodalStresses>
 Stresses mean_stress(const Disc& disc, NodalStresses nodal) {
   Stresses mean{};
-  for (const auto& [part, weights] : disc) {
-    const Stresses* at = nodal(part);
-    for (int n = 0; n < part_nodes; ++n)
-      for (int i = 0; i < 3; ++i)
-        for (int k = 0; k < block_size; ++k) mean[i][k] += weights[n] * at[n][i][k];
-  }
+  for (const auto& [part, weights] : disc)
+    kernels().add_product((*nodal(part))[0].data(), 3 * block_size, part_nodes, weights.data(),
+                          mean[0].data());
   return mean;
 }
 
@@ -116,10 +99,8 @@ std::array<HotSpot, block_size> FailureSearch::hot_spots(
     Stresses corners[4];
     parts_.stresses(part, 4, corners);
     Block worst{};
-    for (const Stresses& corner : corners) {
-      const Block index = failure_index(parts_.body_of(part), corner);
-      for (int k = 0; k < block_size; ++k) worst[k] = std::max(worst[k], index[k]);
-    }
+    for (const Stresses& corner : corners)
+      worst = failure_index(parts_.body_of(part), corner, worst);
     for (int k = 0; k < block_size; ++k)
       index_per_load_[column] = std::max(index_per_load_[column], worst[k] * per_load[k]);
     const double bound = *std::max_element(worst.begin(), worst.end());

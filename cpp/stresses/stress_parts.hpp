@@ -22,7 +22,7 @@ struct Body {
   std::vector<Sheet> sheets;
   int inclusion;  // -1 for plies
   double radius;  // over which its stress is averaged
-  // Ten multiples of the stresses and of 1, from which `failure_index` makes the index.
+  // Ten multiples of the stresses and of 1, from which a kernel makes the index.
   std::array<std::array<double, 4>, 10> criterion;
 };
 

@@ -70,7 +70,7 @@ def test_no_traction_exceeds_its_strength_where_the_mode_changes():
 
 @pytest.mark.parametrize("name", ["second-plane", "soft-inclusion", "void", "fibre"])
 def test_the_energies_do_not_depend_on_the_steps(name):
-    *coarse, fine = (simulate(name, steps=steps) for steps in (8, 61, 300))
+    *coarse, fine = (simulate(name, steps=steps) for steps in (8, 61, 400))
     for each in coarse:
         for result in ("work", "absorbed_energy"):
             assert abs(getattr(each, result) - getattr(fine, result)) < 0.005 * fine.work
