@@ -16,6 +16,9 @@ constexpr double longest_arc = pi / 4;
 constexpr double widest_spacing = 0.4;
 constexpr double one_point_piece = 0.25;
 constexpr double fine_cell = 0.25;  // of the smaller radius
+// Of the smaller radius. The default cells round an inclusion are at least this, unless its law
+// asks for less, and half as large ones are not.
+constexpr double coarse_cell = 0.485;
 // The length, in cells, of the short pieces beside a triple junction.
 constexpr double junction_piece = 0.1;
 constexpr double negligible = 1e-9;  // of a cell, or of a radian
@@ -34,6 +37,7 @@ void add_ellipse(const Model& model, int inclusion, const BackgroundMesh& mesh,
   // close to that tip, the work of such designs is wrong by several percent on any usable mesh.
   for (const Plane& plane : specimen.planes)
     for (const Seam& seam : plane.seams) shape.add_crossings(seam.segment, candidates);
+  const bool meets_plane = !candidates.empty();
   for (const Seam& seam : specimen.bonds) shape.add_crossings(seam.segment, cuts);
   for (double junction : candidates) {
     const Point velocity = shape.velocity(junction);
@@ -56,9 +60,13 @@ void add_ellipse(const Model& model, int inclusion, const BackgroundMesh& mesh,
   const double radius = std::min(shape.radii()[0], shape.radii()[1]);
   // Two points miss the highest terms of a quadratic cell, which shows only on fine meshes.
   const int fewest = cell_size < fine_cell * radius ? mesh.degree + 1 : 2;
+  // No crack has to run round an inclusion that meets no plane. On coarse cells, their own error
+  // then exceeds that of one point in each.
+  const bool is_sparse = !meets_plane && cell_size >= coarse_cell * radius;
   const auto rule_for = [&](const Interval& piece) -> const GaussRule& {
     const Point velocity = shape.velocity(piece.at(0));
     const double cells = piece.length() * std::hypot(velocity[0], velocity[1]) / cell_size;
+    if (is_sparse) return gauss_rule(std::clamp(static_cast<int>(std::ceil(cells)), 1, 6));
     const auto [x, y] = shape.point(piece.at(0));
     const double near = junction_piece * cell_size;
     const bool at_junction = specimen.region_at({x, y - near}) != specimen.region_at({x, y + near});
@@ -66,6 +74,14 @@ void add_ellipse(const Model& model, int inclusion, const BackgroundMesh& mesh,
     if (!at_junction && cells < one_point_piece * std::min(1.0, cell_size / radius))
       return gauss_rule(1);
     return gauss_rule(std::clamp(static_cast<int>(std::ceil(cells / widest_spacing)), fewest, 6));
+  };
+  const auto length_of = [&](const Interval& piece, const GaussRule& rule) {
+    double length = 0;
+    for (std::size_t q = 0; q < rule.points.size(); ++q) {
+      const Point velocity = shape.velocity(piece.at(rule.points[q]));
+      length += 0.5 * piece.length() * rule.weights[q] * std::hypot(velocity[0], velocity[1]);
+    }
+    return length;
   };
   for (const Interval& arc : arcs_between(std::move(cuts))) {
     if (arc.length() < negligible) continue;
@@ -81,11 +97,14 @@ void add_ellipse(const Model& model, int inclusion, const BackgroundMesh& mesh,
     const Side inside{cell, specimen.first_inclusion() + inclusion};
     for_each_piece(arc, longest_arc, [&](const Interval& piece) {
       const GaussRule& rule = rule_for(piece);
+      // One point alone would miss the length of a curved piece.
+      const double mended =
+          rule.points.size() > 1 ? 1 : length_of(piece, gauss_rule(3)) / length_of(piece, rule);
       for (std::size_t q = 0; q < rule.points.size(); ++q) {
         const double t = piece.at(rule.points[q]);
         const Point velocity = map.carry(shape.point(t), shape.velocity(t));
         const double speed = std::hypot(velocity[0], velocity[1]);
-        const double length = 0.5 * piece.length() * rule.weights[q] * speed;
+        const double length = 0.5 * piece.length() * rule.weights[q] * speed * mended;
         layout.add({shape.point(t), Point{velocity[1] / speed, -velocity[0] / speed}, perimeter,
                     length, law, outside, inside, inclusion, -1});
         perimeter += length;

@@ -231,11 +231,13 @@ def snapping():
 
 
 def test_the_field_shows_the_peak_and_nothing_else_changes(snapping):
-    result = simulate(snapping, between_steps=False)
+    # A field is that of a step's end, so the loading stops before the snap.
+    rising = simulate(replace(snapping, displacements=snapping.displacements[:38]))
     # The field's points are other centres than the search's.
-    shown = np.nanmax(result.field(result.failure.step).failure_index)
-    assert shown == pytest.approx(result.failure_index, rel=0.03)
+    shown = np.nanmax(rising.field(rising.failure.step).failure_index)
+    assert shown == pytest.approx(rising.failure_index, rel=0.03)
 
+    result = simulate(snapping, between_steps=False)
     without = simulate(shipped("paper-d2", [75, 150], loading={"displacement": 0.045, "steps": 45}))
     assert without.failure_index is None
     np.testing.assert_array_equal(without.load, result.load)
