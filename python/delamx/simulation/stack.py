@@ -50,11 +50,12 @@ class Stack:
         parts = self._parts(start, stop)
         if len({c for _, c in parts}) == 1:
             return parts[0][1]
-        stretching, contraction, peel, shear = np.average(
-            [(c.c11 - c.c12**2 / c.c22, c.c12 / c.c22, 1 / c.c22, 1 / c.c66) for _, c in parts],
-            axis=0,
-            weights=[thickness for thickness, _ in parts],
-        ).tolist()
+        weighted = [
+            (t, t * (c.c11 - c.c12**2 / c.c22), t * c.c12 / c.c22, t / c.c22, t / c.c66)
+            for t, c in parts
+        ]
+        thickness, *sums = map(sum, zip(*weighted, strict=True))
+        stretching, contraction, peel, shear = (each / thickness for each in sums)
         c12 = contraction / peel
         return PlaneStiffness(stretching + contraction * c12, c12, 1 / peel, 1 / shear, 0, 0)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -105,13 +106,16 @@ class Refiner:
             # Its ends are mesh lines, which must not touch the next cells by round-off.
             inner = between(span, TIE), between(span, 1 - TIE)
             yield Refinement(inner, (geometry.heights[0],) * 2, (geometry.heights[1],) * 2, levels)
+
+        @cache
+        def levels_at(x: float) -> int:
+            plies = geometry.cross_section(x)
+            return self._levels_for_sheet(plies[-1][0][1] - plies[0][0][0])
+
         for _, (span, bottom, top, _) in geometry.sections():
             if self._levels_for_sheet(max(top[0] - bottom[0], top[1] - bottom[1])) > 0:
                 # It may be part of a thicker stack.
-                surfaces = Stack(part, between(span, 0.5)).surfaces
-                yield Refinement(
-                    span, bottom, top, self._levels_for_sheet(surfaces[1] - surfaces[0])
-                )
+                yield Refinement(span, bottom, top, levels_at(between(span, 0.5)))
         # The failure index averages the singular stress at a corner over less than a fine cell.
         has_strengths = any(material.has_strength for material in self.model.materials)
         corners = [*_joints(part), *_notches(geometry), *(_grips(part) if has_strengths else ())]

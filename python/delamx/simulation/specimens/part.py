@@ -26,6 +26,8 @@ from delamx.simulation.supports import (
 
 # Supports that stop a rigid motion only by this share of the length do not stop it.
 _LEAST_LEVER = 1e-7
+# Along an edge, so that its mean is right in a bend too.
+_GAUSS_RULE = np.polynomial.legendre.leggauss(4)
 
 
 @dataclass(frozen=True)
@@ -86,8 +88,7 @@ class Part(Specimen):
         if not edges:
             return []
         ends = np.array([edge[:2] for edge in edges])
-        # Gauss points, so that the mean is right in a bend too.
-        shares, weights = np.polynomial.legendre.leggauss(4)
+        shares, weights = _GAUSS_RULE
         along = (ends[:, 1] - ends[:, 0])[:, None]
         points = self.geometry.place(ends[:, :1] + along * (shares[:, None] + 1) / 2) / self.length
         levers = -points[..., 1] if axis == X else points[..., 0]
