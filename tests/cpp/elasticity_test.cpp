@@ -170,7 +170,8 @@ TEST(NonlinearBulk, StoresNothingInARigidTurn) {
   }
   NonlinearBulk bulk(problem);
   const auto energy = [&](double stretch, double angle) {
-    Vector u(problem.space.dof_count()), forces = u, local(bulk.local_size());
+    Vector u(problem.space.dof_count()), forces = u;
+    const LocalDisplacements local(bulk.subcell_count());
     for (int c = 0; c < static_cast<int>(mesh.cells.size()); ++c)
       for (const Subcell& subcell : problem.space.subcells(c))
         for (int i = 0; i < max_cell_nodes; ++i) {
