@@ -16,7 +16,7 @@ namespace delamx {
 namespace {
 
 constexpr int memory = 9;
-constexpr int iterations_per_refresh = 10;
+constexpr int iterations_per_refresh = 10, iterations_per_linearized_refresh = 6;
 // Where an iteration has left less than this share of the decrement, the next is trusted to do a
 // quarter as well, and so may be the last without another to confirm it.
 constexpr double steady_rate = 0.25;
@@ -72,7 +72,7 @@ class NativeMinimizer : public Minimizer {
     tolerance_ = settings_.tolerance;
     least_load_ = least_load;
     descent_.state = start;
-    is_followed_ = false;
+    is_followed_ = false, refresh_ = iterations_per_linearized_refresh;
     // No true energy is negative, but that of a linearised bulk under compression can fall for
     // ever.
     Vector forces(start.force.size());
@@ -226,7 +226,7 @@ class NativeMinimizer : public Minimizer {
             interface_.update_mode_mix(state().opening, 1, running_toughness * settings_.tolerance,
                                        {&descent_.gradient(), window}))
           descent_.evaluate();
-        if (++age < iterations_per_refresh && length > 0) continue;
+        if (++age < refresh_ && length > 0) continue;
       } else if (left * descent_.last_gain() <= energy_tolerance_ || length == 0) {
         // A stationary point, where only the present tangents can tell a minimum from a saddle.
         interface_.tangents(state().opening, window, tangents_);
@@ -301,7 +301,7 @@ class NativeMinimizer : public Minimizer {
   Vector skews_, skewed_;
   double tolerance_ = 0, energy_tolerance_ = 0, least_load_ = 0;
   double energy_left_ = unlimited.normal;
-  int iterations_left_ = 0, idle_iterations_ = 0;
+  int refresh_ = iterations_per_refresh, iterations_left_ = 0, idle_iterations_ = 0;
   bool snapped_ = false, cautious_ = false;
   bool is_followed_ = false;  // the preconditioner, up to the last minimum
 };
