@@ -12,6 +12,7 @@ import statistics
 import time
 import tomllib
 import warnings
+from dataclasses import replace
 from functools import cache, partial
 from itertools import product
 from pathlib import Path
@@ -21,7 +22,7 @@ import numpy as np
 
 import delamx
 
-TOLERANCES = (0.01, 0.005, 0.002)
+TOLERANCES = (0.01, 0.005)  # Code_Aster's finer settings differ by nearly the last.
 REPEATS = 3
 # A setting is a cell size and a step. The last of each solver is its reference.
 DELAMX_SETTINGS = [(size, 0) for size in (8, 4, 2, 1, 0.5, 0.25, 0.1)]
@@ -56,10 +57,15 @@ def time_delamx(study, designs):
     return min(seconds) / len(designs)
 
 
+def job_at(design, setting, steps=None):
+    job = aster.Job(design, *setting, steps=steps)
+    return replace(job, residual=REFERENCE_RESIDUAL) if setting == ASTER_SETTINGS[-1] else job
+
+
 def time_aster(solve, designs, found, settings):
     """By setting. It is told how many steps pass the peak, and takes no more."""
     jobs = [
-        aster.Job(design, *setting, steps=each.steps)
+        job_at(design, setting, each.steps)
         for setting in settings
         for design, each in zip(designs, found[setting], strict=True)
     ]
@@ -87,9 +93,7 @@ def compare(tables, designs, solve):
     study_at = cache(lambda setting: delamx.load(tables, {"mesh.size": setting[0]}))
     ours = {each: list(map(study_at(each).evaluate, designs)) for each in DELAMX_SETTINGS}
     print_loads("delamx", ours)
-    jobs = [aster.Job(design, *each) for each in ASTER_SETTINGS[:-1] for design in designs]
-    jobs += [aster.Job(each, *ASTER_SETTINGS[-1], residual=REFERENCE_RESIDUAL) for each in designs]
-    solved = solve(jobs)
+    solved = solve([job_at(design, each) for each in ASTER_SETTINGS for design in designs])
     found = dict(zip(ASTER_SETTINGS, zip(solved[::2], solved[1::2], strict=True), strict=True))
     theirs = {setting: [each.peak for each in both] for setting, both in found.items()}
     print_loads("Code_Aster", theirs)
