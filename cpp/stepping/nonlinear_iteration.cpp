@@ -19,6 +19,9 @@ constexpr double first_damping = 1e-3, least_damping = 1e-6, most_damping = 10;
 // What the last correction leaves may be worth this many times the minimiser's tolerance. It is
 // taken for at least this share of the correction, however fast the iteration seems.
 constexpr double correction_allowance = 100, least_left = 0.15;
+// Nothing checks the last correction, and a loose piece can turn into contact at no cost. So it may
+// turn by this angle only, or by the second if it has moved the supports.
+constexpr double last_turn = 3e-3, last_turn_by_supports = 1e-5;
 // The tangent is renewed at this angle, at this rate of convergence, or once it has cost so many
 // iterations beyond the two that an increment needs anyway. A renewal costs about as much.
 constexpr double stale_angle = 0.15, slow_rate = 0.35;
@@ -58,6 +61,7 @@ void NonlinearIteration::end_cooling() {
 }
 
 void NonlinearIteration::accept(bool has_snapped) {
+  is_apart_ = !is_cooling_ && tolerances_.carries_nothing(check_.state());
   const auto kept = std::make_shared<Configuration>(linearization_.configuration);
   // Dead loads act before the cooling.
   if (is_cooling_ && linearization_.cooling == 0) return void(path_ = ConfigurationPath(kept));
@@ -66,8 +70,8 @@ void NonlinearIteration::accept(bool has_snapped) {
 }
 
 Snapshot NonlinearIteration::snapshot() {
-  return [this, path = path_, stable_until = stable_until_] {
-    path_ = path, stable_until_ = stable_until;
+  return [this, path = path_, stable_until = stable_until_, is_apart = is_apart_] {
+    path_ = path, stable_until_ = stable_until, is_apart_ = is_apart;
   };
 }
 
@@ -88,22 +92,21 @@ bool NonlinearIteration::renew_from(int level) {
 BulkState NonlinearIteration::start(const Goal& goal) {
   BulkState state = linearization_.linearize();
   const Range all = state.points();
-  bool is_solved = true;
-  if (goal.is_predicted) {
-    // The prediction must not carry a point over a barrier. A crack that runs in small snaps has
-    // one at each point, so it starts from where it was.
-    const Vector& last = path_.last().opening;
-    const double from = path_.last_parameter();
-    const bool is_scaled = path_.has_snapped() && !is_cooling_ && from > 0;
-    Vector step(last.size());
-    if (is_scaled)
-      add_scaled(step, goal.load_parameter / from - 1, last);
-    else
-      add_scaled(state.opening, -1, last, all, step);
-    const double share = std::min(1.0, interface_.reach(last, step, all));
-    add_scaled(last, share, step, all, state.opening);
-    is_solved = share == 1 && !is_scaled;
-  }
+  // Neither a prediction nor the turning since the last pass may carry a point over a barrier, or
+  // deep into contact. A crack that runs in small snaps has a barrier at each point, so it starts
+  // from where it was.
+  const Vector& last = (goal.is_predicted ? path_.last() : linearization_.configuration).opening;
+  const double from = path_.last_parameter();
+  const bool is_scaled =
+      goal.is_predicted && path_.has_snapped() && !is_cooling_ && !is_apart_ && from > 0;
+  Vector step(last.size());
+  if (is_scaled)
+    add_scaled(step, goal.load_parameter / from - 1, last);
+  else
+    add_scaled(state.opening, -1, last, all, step);
+  const double share = std::min(1.0, interface_.reach(last, step, all));
+  const bool is_solved = share == 1 && !is_scaled;
+  if (!is_solved) add_scaled(last, share, step, all, state.opening);
   const double apart =
       std::abs(std::exchange(state.load_parameter, goal.load_parameter) - goal.load_parameter);
   if (is_solved && apart <= 1e-12 * std::abs(goal.load_parameter)) return state;
@@ -114,6 +117,8 @@ BulkState NonlinearIteration::start(const Goal& goal) {
 }
 
 void NonlinearIteration::predict(double load_parameter) {
+  // Extrapolation would keep a piece that has come off spinning.
+  if (is_apart_) return void(linearization_.configuration = path_.last());
   path_.predict(is_cooling_ ? linearization_.cooling : load_parameter,
                 linearization_.configuration);
 }
@@ -168,9 +173,9 @@ NonlinearIteration::Pass NonlinearIteration::pass(Goal& goal, double turn) {
   const Linearization::Correction correction = linearization_.correct(check_.state(), turn);
   if (is_moved) linearization_.forget_corrections();
   return {outcome,
-          is_moved || correction.turn > turn ? unlimited.normal
-          : gain == 0                        ? 0
-                                             : gain / allowed,
+          correction.turn > (is_moved ? last_turn_by_supports : turn) ? unlimited.normal
+          : gain == 0                                                 ? 0
+                                                                      : gain / allowed,
           correction};
 }
 
@@ -197,7 +202,8 @@ Outcome NonlinearIteration::iterate_with_held_tangent(Goal goal) {
     // What the correction leaves, as a multiple of it.
     const double left =
         rate == 0 ? 1 : std::clamp(rate / (1 - std::min(rate, 0.99)), least_left, 10.0);
-    if (found.gain * left * left <= 1) return Outcome::converged;
+    if (found.gain * left * left <= 1 && found.correction.turn <= last_turn)
+      return Outcome::converged;
     extra_iterations_ += count > 0;
     is_slow = count > 1 && rate > slow_rate;
     last_gain = found.gain;
@@ -218,13 +224,16 @@ Outcome NonlinearIteration::iterate_with_damping(Goal goal) {
     if (found.outcome == Outcome::fell) return Outcome::fell;
     if (found.outcome == Outcome::failed && ++failures > max_damped_failures) break;
     if (found.outcome != Outcome::converged || found.correction.turn > 2 * longest_damped_turn) {
-      linearization_.configuration = before;
+      // No damping helps a prediction that lies deep in contact.
+      const bool is_misled = goal.is_predicted && count > 0;
+      linearization_.configuration = is_misled ? path_.last() : before;
       linearization_.forget_corrections();
       damping *= 4;
       continue;
     }
     // Damping hides how far there is to go, in proportion.
-    if (found.gain * std::clamp(damping / least_damping, 1.0, 100.0) <= 1)
+    if (found.gain * std::clamp(damping / least_damping, 1.0, 100.0) <= 1 &&
+        found.correction.turn <= last_turn)
       return Outcome::converged;
     if (found.correction.overlap < -0.7)
       damping *= 2;
