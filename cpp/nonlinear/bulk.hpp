@@ -18,8 +18,10 @@ struct GeometricShares {
   double compression, tension;
   // The tangent has the stiffness of this tensile strain besides, which damps all turning. The
   // least keeps a loose piece from being spun by rounding.
-  double damping = 1e-9;
+  static constexpr double least = 1e-9;
+  double damping = least;
 
+  bool is_damped() const { return damping > least; }
   bool is_whole() const { return compression == 1 && tension == 1; }
 };
 

@@ -4,6 +4,14 @@
 
 namespace delamx {
 
+namespace {
+
+// Below this gradient a substructure is at rest, as far ahead of a crack. It keeps its first
+// tangent, whose factors it shares with its copies.
+constexpr double resting_gradient = 1e-6;
+
+}  // namespace
+
 Linearization::Linearization(const Discretization& problem, const Interface& interface,
                              CondensedSpecimen& specimen)
     : problem_(problem),
@@ -108,7 +116,13 @@ bool Linearization::renew_tangent(const GeometricShares& shares) {
       [&](int cell, int subcell, SubcellMatrix& matrix) { bulk_.tangent(cell, subcell, matrix); },
       [&](int point, TurnedPoint& tangent) { points_.tangent(point, tangent); }};
   points_.evaluate(configuration.displacements, opening_);
+  const bool may_rest = !problem_.model.is_cooled() && !shares.is_damped();
+  is_renewed_.resize(interiors.count());
   for (int s = 0; s < interiors.count(); ++s) {
+    if (may_rest && !is_renewed_[s] &&
+        bulk_.turn_since_tangent(configuration.displacements, interiors.cells(s)) < resting_gradient)
+      continue;
+    is_renewed_[s] = true;
     bulk_.hold_tangent(configuration.displacements, configuration.local, cooling, shares,
                        interiors.cells(s));
     points_.hold_tangent(response.substructures()[s].points(), configuration.force,

@@ -58,6 +58,7 @@ class Linearization {
   double cohesive_ = 0;
   BulkState base_;
   std::vector<Tangent> tangents_;
+  std::vector<bool> is_renewed_;  // by substructure
   double last_share_ = 1;
   Vector forces_, step_, last_step_, opening_, force_, excess_, closing_;
 };
