@@ -39,7 +39,11 @@ bool Stepper::try_under(double load, double guess) {
     discard();
     (missed < 0 ? bracket.begin : bracket.end) = before = at;
     missed_before = missed;
-    at -= stiffness_ > 0 ? missed / stiffness_ : std::copysign(first_increment(), missed);
+    // Faces in contact push far harder than the last slope expects. A long move could then break
+    // the specimen, which would bear no load either.
+    const double longest = std::max(2 * std::abs(at), first_increment());
+    at -= stiffness_ > 0 ? std::clamp(missed / stiffness_, -longest, longest)
+                         : std::copysign(first_increment(), missed);
     if (std::isfinite(bracket.length()) &&
         (count % 3 == 2 || !(bracket.begin < at && at < bracket.end)))
       at = bracket.at(0);
