@@ -1,6 +1,8 @@
 // The points of the planes and the bonds, which stop at inclusions. A plane changes its law at
 // patches.
 #include <algorithm>
+#include <cmath>
+#include <optional>
 
 #include "discretization/cell_map.hpp"
 #include "discretization/interface_quadrature.hpp"
@@ -12,8 +14,9 @@ namespace {
 
 // Shares of a cell.
 constexpr double negligible = 1e-9;
-// Open faces that merely touch would count as stiff in the test for buckling.
-constexpr double open_clearance = 1e-4;
+// Open faces that merely touch would count as stiff in the test for buckling. Their clearance
+// fades within so many cells of a tip, where it would change the energy that the tip releases.
+constexpr double open_clearance = 1e-4, fading_cells = 20;
 
 // Those that no inclusion interrupts.
 std::vector<SegmentPiece> solid_pieces(const Model& model, const BackgroundMesh& mesh,
@@ -45,6 +48,24 @@ bool is_on_open_butt(const Model& model, const Point& p) {
   return false;
 }
 
+// On the last curve.
+void set_clearances(double cell, PointLayout& layout) {
+  const std::vector<int>& points = layout.curves.back().points;
+  for (int s : points) layout.points[s].clearance = open_clearance * cell;
+  const auto fade = [&](auto first, auto last) {
+    std::optional<double> bonded;
+    for (; first != last; ++first) {
+      CohesivePoint& point = layout.points[*first];
+      if (!std::holds_alternative<Contact>(layout.laws[point.law])) bonded = point.start;
+      if (bonded)
+        point.clearance *=
+            std::min(1.0, std::pow((point.start - *bonded) / (fading_cells * cell), 2));
+    }
+  };
+  fade(points.begin(), points.end());
+  fade(points.rbegin(), points.rend());
+}
+
 void add_plane(const Model& model, int index, const BackgroundMesh& mesh,
                const MeshPlacement& placement, PointLayout& layout) {
   const Plane& plane = model.specimen.planes[index];
@@ -66,7 +87,6 @@ void add_plane(const Model& model, int index, const BackgroundMesh& mesh,
       while (patch != plane.patches.end() && patch->span.end < range.at(0)) ++patch;
       const bool patched = patch != plane.patches.end() && patch->span.begin < range.at(0);
       const CohesiveLaw& law = !patched ? plane.law : patch->law ? *patch->law : contact;
-      const bool has_clearance = model.large_rotations && std::holds_alternative<Contact>(law);
       const GaussRule& rule = gauss_rule(std::max(points_per_cell(law), fewest_points));
       const int law_index = layout.index_of(law);
       const CellMap map = placement.map(mesh, left);
@@ -85,12 +105,12 @@ void add_plane(const Model& model, int index, const BackgroundMesh& mesh,
                     Side{right, minus},
                     -1,
                     index,
-                    {x, x + width},
-                    has_clearance ? open_clearance * model.mesh.size : 0});
+                    {x, x + width}});
         x += width, longer += (speed - 1) * width;
       }
     }
   }
+  if (model.large_rotations) set_clearances(model.mesh.size, layout);
 }
 
 }  // namespace

@@ -140,11 +140,11 @@ def test_a_blister_spreads_at_its_release_rate(steps):
     s.agree("G", 0.1 * 70000 * (strain - critical) * (strain + 3 * critical) / 2, 1e-3, 0.02)
 
 
-@pytest.mark.xfail(reason="G is 2.6% low at this tip, whose faces are nearly shut", strict=True)
-def test_a_blister_has_its_release_rate_in_fatigue():
-    tips = s.release_rates(FILM, displacement=6 * BUCKLING_STRAIN * 24)
+@pytest.mark.parametrize("times", [4, 6, 9])
+def test_a_blister_has_its_release_rate_in_fatigue(times):
+    tips = s.release_rates(FILM, displacement=times * BUCKLING_STRAIN * 24)
     assert sorted(tip.direction for tip in tips) == [-1, 1]
-    expected = 0.1 * 70000 * BUCKLING_STRAIN**2 * (6 - 1) * (6 + 3) / 2
+    expected = 0.1 * 70000 * BUCKLING_STRAIN**2 * (times - 1) * (times + 3) / 2
     s.agree("G", [tip.energy_release_rate for tip in tips], expected, 0.02)
 
 
