@@ -121,6 +121,8 @@ void NonlinearIteration::predict(double load_parameter) {
   if (is_apart_) return void(linearization_.configuration = path_.last());
   path_.predict(is_cooling_ ? linearization_.cooling : load_parameter,
                 linearization_.configuration);
+  // No correction would undo what extrapolation makes of the constraints' rounding.
+  specimen_.interiors().followers().distribute(linearization_.configuration.displacements);
 }
 
 Outcome NonlinearIteration::solve(double load_parameter, const Relax& relax) {
@@ -193,8 +195,8 @@ Outcome NonlinearIteration::iterate_with_held_tangent(Goal goal) {
     for (; found.outcome == Outcome::unstable;
          found = pass(goal, longest_turn), last_gain = unlimited.normal)
       if (!renew_from(level_ + 1)) return Outcome::unstable;
-    // A tangent that lacks some of its geometric stiffness may be why the minimiser failed.
-    if (found.outcome == Outcome::failed && level_ > 0) return Outcome::unstable;
+    // The held tangent may be why the minimiser failed, or a loose piece that damping would hold.
+    if (found.outcome == Outcome::failed) return Outcome::unstable;
     if (found.outcome != Outcome::converged) return found.outcome;
     if (found.correction.turn > 2 * longest_turn) return Outcome::unstable;
 
@@ -215,22 +217,24 @@ Outcome NonlinearIteration::iterate_with_held_tangent(Goal goal) {
 
 Outcome NonlinearIteration::iterate_with_damping(Goal goal) {
   double damping = first_damping;
-  int failures = 0;
+  int failures = 0, refusals = 0;  // the latter in a row
+  // The last from which a pass has succeeded.
+  Configuration sound = goal.is_predicted ? path_.last() : linearization_.configuration;
   linearization_.forget_corrections();
   for (int count = 0; count < max_damped_iterations && damping < most_damping; ++count) {
-    const Configuration before = linearization_.configuration;
+    Configuration before = linearization_.configuration;
     const Pass found =
         renew({1, 1, damping}) ? pass(goal, longest_damped_turn) : Pass{Outcome::unstable};
     if (found.outcome == Outcome::fell) return Outcome::fell;
     if (found.outcome == Outcome::failed && ++failures > max_damped_failures) break;
     if (found.outcome != Outcome::converged || found.correction.turn > 2 * longest_damped_turn) {
-      // No damping helps a prediction that lies deep in contact.
-      const bool is_misled = goal.is_predicted && count > 0;
-      linearization_.configuration = is_misled ? path_.last() : before;
+      // No damping helps a configuration that lies deep in contact.
+      linearization_.configuration = ++refusals > 1 ? sound : before;
       linearization_.forget_corrections();
       damping *= 4;
       continue;
     }
+    sound = std::move(before), refusals = 0;
     // Damping hides how far there is to go, in proportion.
     if (found.gain * std::clamp(damping / least_damping, 1.0, 100.0) <= 1 &&
         found.correction.turn <= last_turn)

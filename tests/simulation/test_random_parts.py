@@ -12,8 +12,10 @@ with pytest.MonkeyPatch.context() as patch:
     patch.syspath_prepend(HERE)
     parts = runpy.run_path(str(HERE / "random_parts.py"))
 
-# The last three once failed: at the tip of a wedge, and on a singular first tangent.
-TURNING = [*range(10, 26), 294, 677, 762]
+WEDGE_TIPS_AND_SINGULAR_TANGENTS = [294, 677, 762]
+JAMMED_INCLUSIONS = [6, 720, 801, 1539, 1770]
+LOOSE_PIECES = [556, 701]
+TURNING = [*range(10, 26), *WEDGE_TIPS_AND_SINGULAR_TANGENTS, *JAMMED_INCLUSIONS, *LOOSE_PIECES]
 CASES = {"parts": range(40), "large-rotations": TURNING, "fatigue": range(24)}
 
 
@@ -22,6 +24,13 @@ CASES = {"parts": range(40), "large-rotations": TURNING, "fatigue": range(24)}
 )
 def test_a_random_specimen_does_nothing_impossible(family, seed):
     assert parts["faults"](parts["simulate_case"](family, seed)) == []
+
+
+def test_the_search_for_no_load_does_not_break_a_cooled_specimen():
+    """Its open faces press together as it cools, which a secant step would answer by a long pull."""
+    simulation = parts["simulate_case"]("large-rotations", 923)
+    assert simulation.delaminated_length[0] == 0
+    assert parts["faults"](simulation) == []
 
 
 def test_the_checks_notice_energy_from_nowhere():

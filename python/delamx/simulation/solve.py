@@ -25,11 +25,6 @@ from delamx.simulation.twisting import twisting_warnings
 if TYPE_CHECKING:
     from delamx import _solver
 
-_CRUSHED_INCLUSION = (
-    "Large rotations assume small strains, and an inclusion that the faces of a crack crush has"
-    " no equilibrium beyond a strain of about 30%. Try specimen.large_rotations = false."
-)
-
 
 class _Curves(NamedTuple):
     """The solver's values at each step, per unit width."""
@@ -122,12 +117,9 @@ def simulate(
                 bodies=compiled_bodies(model),
             )
         except SolverError as error:
-            causes: list[str] = [*warnings]
-            if model.specimen.large_rotations and model.inclusions:
-                causes.insert(0, _CRUSHED_INCLUSION)
-            if not causes:
+            if not warnings:
                 raise
-            raise SolverError(f"{error}. A likely cause: {' '.join(causes)}") from None
+            raise SolverError(f"{error}. A likely cause: {' '.join(warnings)}") from None
         columns = log.columns() if keep_fields else None
 
     states = None
