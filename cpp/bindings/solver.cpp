@@ -93,6 +93,7 @@ void bind_results(py::module_& m) {
       .def_readonly("has_broken", &Solved::has_broken)
       .def_readonly("largest_damage", &Solved::largest_damage)
       .def_readonly("snap_near_end", &Solved::snap_near_end)
+      .def_readonly("excessive_strain", &Solved::excessive_strain)
       .def_readonly("unbroken_load", &Solved::unbroken_load)
       .def_property_readonly("iterations", [](const Solved& s) { return s.effort.iterations; })
       .def_property_readonly("factorizations",

@@ -23,7 +23,6 @@ struct CohesivePoint {
   Side plus, minus;
   int inclusion, plane;  // what it lies on; the other is -1
   Interval span{};       // on a plane, the x that it stands for
-  double clearance = 0;  // its normal opening at rest
 
   // A dead load is such a point too, whose opening is the motion along its force.
   bool is_dead_load() const { return inclusion < 0 && plane < 0; }

@@ -1,8 +1,6 @@
 // The points of the planes and the bonds, which stop at inclusions. A plane changes its law at
 // patches.
 #include <algorithm>
-#include <cmath>
-#include <optional>
 
 #include "discretization/cell_map.hpp"
 #include "discretization/interface_quadrature.hpp"
@@ -12,11 +10,8 @@ namespace delamx {
 
 namespace {
 
-// Shares of a cell.
+// A share of a cell.
 constexpr double negligible = 1e-9;
-// Open faces that merely touch would count as stiff in the test for buckling. Their clearance
-// fades within so many cells of a tip, where it would change the energy that the tip releases.
-constexpr double open_clearance = 1e-4, fading_cells = 20;
 
 // Those that no inclusion interrupts.
 std::vector<SegmentPiece> solid_pieces(const Model& model, const BackgroundMesh& mesh,
@@ -46,24 +41,6 @@ bool is_on_open_butt(const Model& model, const Point& p) {
         plane.seams[0].segment.bounds().overlaps(near))
       return true;
   return false;
-}
-
-// On the last curve.
-void set_clearances(double cell, PointLayout& layout) {
-  const std::vector<int>& points = layout.curves.back().points;
-  for (int s : points) layout.points[s].clearance = open_clearance * cell;
-  const auto fade = [&](auto first, auto last) {
-    std::optional<double> bonded;
-    for (; first != last; ++first) {
-      CohesivePoint& point = layout.points[*first];
-      if (!std::holds_alternative<Contact>(layout.laws[point.law])) bonded = point.start;
-      if (bonded)
-        point.clearance *=
-            std::min(1.0, std::pow((point.start - *bonded) / (fading_cells * cell), 2));
-    }
-  };
-  fade(points.begin(), points.end());
-  fade(points.rbegin(), points.rend());
 }
 
 void add_plane(const Model& model, int index, const BackgroundMesh& mesh,
@@ -110,7 +87,6 @@ void add_plane(const Model& model, int index, const BackgroundMesh& mesh,
       }
     }
   }
-  if (model.large_rotations) set_clearances(model.mesh.size, layout);
 }
 
 }  // namespace

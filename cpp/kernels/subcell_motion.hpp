@@ -30,7 +30,10 @@ class SubcellMotion {
     }
     const double cos = 2 + gradient_.trace(), sin = gradient_.yx - gradient_.xy;
     rotation_ = 1 / __builtin_sqrt(cos * cos + sin * sin) * Tensor{cos, -sin, sin, cos};
-    rest_ = rotation_.transposed() * (displacements + frame.nodes) - frame.nodes;
+    // R' - I, without the cancellation that would drown a small strain.
+    const double sine = rotation_.yx,
+                 less = cos > 0 ? -sine * sine / (1 + rotation_.xx) : rotation_.xx - 1;
+    rest_ = rotation_.transposed() * displacements + Tensor{less, sine, -sine, less} * frame.nodes;
   }
   SubcellMotion(const SubcellFrame& frame, const SubcellState& held)
       : frame_(frame),
@@ -45,8 +48,14 @@ class SubcellMotion {
   // v
   NodalPack local() const {
     if (frame_.measure != StrainMeasure::green) return rest_;
-    const Tensor back = gradient_.transposed();
-    return rest_ + back * rest_ + (0.5 * (gradient_ + back + back * gradient_)) * frame_.nodes;
+    return rest_ + gradient_.transposed() * rest_ + green_strain() * frame_.nodes;
+  }
+
+  // Minus the lesser principal value of Green's strain.
+  double compression() const {
+    const Tensor strain = green_strain();
+    const double half = 0.5 * (strain.xx - strain.yy);
+    return __builtin_sqrt(half * half + strain.xy * strain.xy) - 0.5 * strain.trace();
   }
 
   // Its change by a step of this mean gradient, up to a small rigid motion, which strains nothing.
@@ -80,6 +89,10 @@ class SubcellMotion {
   }
 
  private:
+  Tensor green_strain() const {
+    const Tensor back = gradient_.transposed();
+    return 0.5 * (gradient_ + back + back * gradient_);
+  }
   // The trace of R'F.
   double stretch() const { return (rotation_.transposed() * (identity + gradient_)).trace(); }
   // The derivative of R's angle by the displacements.

@@ -23,6 +23,7 @@ struct SubcellFrame {
 struct SubcellKind {
   SubcellFrame frame;
   NodalArray stiffness[2][other_nodes];  // its columns
+  bool is_whole;                         // and not cut
   NodalArray load;                       // of the whole cooling
 };
 
@@ -46,18 +47,19 @@ struct SubcellArrays {
   SubcellState* held;
 };
 
-struct SubcellEnergies {
-  double stored = 0;    // but for the constant of the cooling
-  double mismatch = 0;  // between the local displacements and those of the motion
+struct BulkEvaluation {
+  double stored = 0;       // but for the constant of the cooling
+  double mismatch = 0;     // between the local displacements and those of the motion
+  double compression = 0;  // the largest, of a whole subcell with Green's strain
 };
 
 struct SubcellKernels {
   NodalArray (*local)(const SubcellFrame& frame, const NodalArray& displacements);
   // Sets `moved` to the local displacements of the motion, and adds the forces that the next step
   // must cancel.
-  SubcellEnergies (*evaluate)(const SubcellArrays& subcells, const double* displacements,
-                              double cooling, const NodalArray* local, NodalArray* moved,
-                              double* forces);
+  BulkEvaluation (*evaluate)(const SubcellArrays& subcells, const double* displacements,
+                             double cooling, const NodalArray* local, NodalArray* moved,
+                             double* forces);
   // local = moved + what the tangent makes of the step. Returns the largest sum of the squares of
   // a subcell's mean gradient of it.
   double (*advance)(const SubcellArrays& subcells, const double* step, const NodalArray* moved,

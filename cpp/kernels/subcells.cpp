@@ -11,11 +11,10 @@ NodalArray local_of(const SubcellFrame& frame, const NodalArray& displacements) 
   return result;
 }
 
-[[gnu::flatten]] SubcellEnergies evaluate(const SubcellArrays& subcells,
-                                          const double* displacements, double cooling,
-                                          const NodalArray* local, NodalArray* moved,
-                                          double* forces) {
-  SubcellEnergies total;
+[[gnu::flatten]] BulkEvaluation evaluate(const SubcellArrays& subcells, const double* displacements,
+                                         double cooling, const NodalArray* local, NodalArray* moved,
+                                         double* forces) {
+  BulkEvaluation total;
   for (int i = 0; i < subcells.count; ++i) {
     const SubcellLink& link = subcells.links[i];
     const SubcellKind& kind = subcells.kinds[link.kind];
@@ -24,6 +23,8 @@ NodalArray local_of(const SubcellFrame& frame, const NodalArray& displacements) 
     const NodalPack stress = times(kind.stiffness, v) - free, excess = times(kind.stiffness, apart);
     total.stored += 0.5 * inner(v, stress - free);
     if (kind.frame.measure != StrainMeasure::linear) total.mismatch += 0.5 * inner(apart, excess);
+    if (kind.is_whole && kind.frame.measure == StrainMeasure::green)
+      if (const double own = motion.compression(); own > total.compression) total.compression = own;
     const SubcellMotion held(kind.frame, subcells.held[i]);
     scatter(link, motion.forces(stress - excess) + held.forces(excess), forces);
     v.put(moved[i]);

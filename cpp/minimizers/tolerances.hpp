@@ -36,6 +36,9 @@ class Tolerances {
            std::min(cell_energy_, 0.01 * std::max({largest_energy_, prestress_, stored}));
   }
 
+  // A law's potential may be a small difference of terms as large as its toughness.
+  double rounding_of_laws(int points) const { return 1e-15 * cell_energy_ * points; }
+
   // Of Clapeyron's identity, whose miss is the error of the load times the load parameter.
   double identity(const BulkState& state, double tolerance) const {
     const double load_parameter = std::abs(state.load_parameter);

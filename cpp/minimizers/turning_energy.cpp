@@ -135,11 +135,9 @@ TurningEnergy::TurningEnergy(const Discretization& problem, const Interface& int
 }
 
 double TurningEnergy::open(const Vector& u) {
-  for (std::size_t s = 0; s < joints_.size(); ++s) {
+  for (std::size_t s = 0; s < joints_.size(); ++s)
     Eigen::Vector2d::Map(&openings_[2 * s]) =
         values(TurnedOpenings{}, joints_[s].inputs * gathered(joints_[s].dofs, u));
-    openings_[2 * s] += problem_.space.points()[s].clearance;
-  }
   return interface_.forces(openings_, forces_);
 }
 

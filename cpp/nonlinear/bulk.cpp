@@ -58,6 +58,7 @@ void NonlinearBulk::add_kind(int cell, const Subcell& subcell) {
     for (int i = 0; i < other_nodes; ++i)
       kind.stiffness[axis][i] =
           as_array(NodalVectors::Map(energy.stiffness.col(2 * (i + 1) + axis).data()));
+  kind.is_whole = subcell.whole;
   kind.load = as_array(NodalVectors::Map(energy.load.data()));
   restrained_.push_back(energy.constant);
   const SubcellVector nodes = as_vectors(kind.frame.nodes).reshaped();
@@ -69,10 +70,10 @@ SubcellArrays NonlinearBulk::arrays(Range subcells, std::vector<SubcellState>& s
           states.data() + subcells.begin};
 }
 
-SubcellEnergies NonlinearBulk::evaluate(const Vector& displacements, double cooling,
-                                        const LocalDisplacements& local, Vector& forces) {
-  SubcellEnergies sum = kernels_.evaluate(arrays(), displacements.data(), cooling, local.data(),
-                                          moved_.data(), forces.data());
+BulkEvaluation NonlinearBulk::evaluate(const Vector& displacements, double cooling,
+                                       const LocalDisplacements& local, Vector& forces) {
+  BulkEvaluation sum = kernels_.evaluate(arrays(), displacements.data(), cooling, local.data(),
+                                         moved_.data(), forces.data());
   sum.stored += cooling * cooling * restrained_energy_;
   for (const auto& [cell, terms, stiffness] : problem_.penalties) {
     double gap = 0;

@@ -37,8 +37,8 @@ class NonlinearBulk {
   double restrained_energy() const { return restrained_energy_; }
 
   // Adds the forces that the next step must cancel.
-  SubcellEnergies evaluate(const Vector& displacements, double cooling,
-                           const LocalDisplacements& local, Vector& forces);
+  BulkEvaluation evaluate(const Vector& displacements, double cooling,
+                          const LocalDisplacements& local, Vector& forces);
   // Sets `local` to those of the last evaluation's motion, and moves them as the tangent has it.
   // Returns the largest angle through which the step turns something.
   double advance(const Vector& step, LocalDisplacements& local);

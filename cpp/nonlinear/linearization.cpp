@@ -34,7 +34,7 @@ const BulkState& Linearization::linearize() {
   const auto& [displacements, local, opening, force] = configuration;
   const Range all = base_.points();
   forces_.assign(displacements.size(), 0);
-  energies_ = bulk_.evaluate(displacements, cooling, local, forces_);
+  evaluated_ = bulk_.evaluate(displacements, cooling, local, forces_);
 
   // The openings too miss those of the motion a little. Where a point is stiff, that is as much
   // force as it takes to undo it, so that no contact opens and no damage starts by this alone. A
@@ -57,7 +57,7 @@ const BulkState& Linearization::linearize() {
   specimen_.interiors().followers().collect(forces_);
   for (double& each : forces_) each = -each;
   const double work = specimen_.interiors().load(specimen_.response(), forces_, base_);
-  const double energy = energies_.stored - 0.5 * work - dot(force_, base_.opening, all) +
+  const double energy = evaluated_.stored - 0.5 * work - dot(force_, base_.opening, all) +
                         0.5 * dot(base_.force, base_.opening, all);
   add_scaled(base_.opening, 1, opening_, all, base_.opening);
   add_scaled(base_.force, -1, force_, all, base_.force);
@@ -120,7 +120,8 @@ bool Linearization::renew_tangent(const GeometricShares& shares) {
   is_renewed_.resize(interiors.count());
   for (int s = 0; s < interiors.count(); ++s) {
     if (may_rest && !is_renewed_[s] &&
-        bulk_.turn_since_tangent(configuration.displacements, interiors.cells(s)) < resting_gradient)
+        bulk_.turn_since_tangent(configuration.displacements, interiors.cells(s)) <
+            resting_gradient)
       continue;
     is_renewed_[s] = true;
     bulk_.hold_tangent(configuration.displacements, configuration.local, cooling, shares,

@@ -29,8 +29,9 @@ class Linearization {
   // configuration stays as it is.
   const BulkState& linearize();
   // The configuration's own energy, and that by which its stresses miss its motion.
-  double energy() const { return energies_.stored + cohesive_; }
-  double mismatch() const { return energies_.mismatch; }
+  double energy() const { return evaluated_.stored + cohesive_; }
+  double mismatch() const { return evaluated_.mismatch; }
+  double compression() const { return evaluated_.compression; }
   struct Correction {
     double turn;     // the largest angle that the whole of it would have turned
     double overlap;  // its projection on the one before, as a multiple of that
@@ -54,7 +55,7 @@ class Linearization {
   CondensedSpecimen& specimen_;
   NonlinearBulk bulk_;
   TurningPoints points_;
-  SubcellEnergies energies_;
+  BulkEvaluation evaluated_;
   double cohesive_ = 0;
   BulkState base_;
   std::vector<Tangent> tangents_;

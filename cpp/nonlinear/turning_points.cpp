@@ -64,7 +64,7 @@ void TurningPoints::evaluate(const Vector& u, Vector& opening) {
     }
     motion.turn = bisector(faces[0], faces[1], held_[s].motion.turn);
     motion.jump = motion.turn.into({in[0], in[1]});
-    opening[2 * s] = motion.jump[0] + problem_.space.points()[s].clearance;
+    opening[2 * s] = motion.jump[0];
     opening[2 * s + 1] = motion.jump[1];
   }
 }

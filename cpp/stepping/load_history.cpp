@@ -192,6 +192,7 @@ LoadHistory solve_load_history(const Discretization& problem, const HistoryOptio
     load_cyclically(problem, options, stepper, loading, history, add_step);
   else
     at_farthest = load_by_steps(problem, options, stepper, loading, history, add_step);
+  history.excessive_strain = stepper.excessive_strain();
   history.stiffness = loading.control().stiffness();
   history.largest_damage = loading.largest_damage();
   // What the dead loads have stored before the first step is no part of the test.

@@ -15,11 +15,12 @@ struct LoadHistory {
   std::optional<CurvePoint> onset;
   double stiffness = 0;
   bool until_met = false;
-  bool has_failed = false;     // in fatigue, whether the specimen no longer bears the peak
-  bool has_broken = false;     // whether a point of some plane has let go
-  double unbroken_load = 0;    // the highest before that
-  Vector largest_damage;       // by plane, at the end
-  bool snap_near_end = false;  // just before the largest displacement, or just beyond it
+  bool has_failed = false;      // in fatigue, whether the specimen no longer bears the peak
+  bool has_broken = false;      // whether a point of some plane has let go
+  double unbroken_load = 0;     // the highest before that
+  Vector largest_damage;        // by plane, at the end
+  bool snap_near_end = false;   // just before the largest displacement, or just beyond it
+  double excessive_strain = 0;  // see Stepper
   Effort effort;
 };
 

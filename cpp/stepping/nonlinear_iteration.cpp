@@ -31,6 +31,8 @@ constexpr GeometricShares geometric_shares[] = {{1, 1}, {0.85, 1}, {0.5, 1}, {0,
 constexpr int last_level = std::size(geometric_shares) - 1;
 // Stability is tested again once the compression may have grown by this power of its safe factor.
 constexpr double trusted_margin = 0.6;
+// Faces that are pressed together by less than this share of a cell merely touch.
+constexpr double touching = 1e-4;
 
 }  // namespace
 
@@ -170,7 +172,8 @@ NonlinearIteration::Pass NonlinearIteration::pass(Goal& goal, double turn) {
       std::abs(linearization_.energy() - elastic - cohesive) + linearization_.mismatch();
   const double allowed =
       correction_allowance * tolerances_.energy(elastic, problem_.model.solver.tolerance) +
-      tolerances_.cancellation(check_.state(), specimen_.response().stiffness());
+      tolerances_.cancellation(check_.state(), specimen_.response().stiffness()) +
+      tolerances_.rounding_of_laws(interface_.size());
   if (is_moved) linearization_.forget_corrections();
   const Linearization::Correction correction = linearization_.correct(check_.state(), turn);
   if (is_moved) linearization_.forget_corrections();
@@ -261,21 +264,32 @@ bool NonlinearIteration::leave_saddle() {
       std::sqrt(std::abs(check_.energies().elastic)) * free_length * free_length;
   if (compression <= stable_until_) return false;
 
+  // Faces that merely touch hold a flat ply only within a barrier that any flaw would overcome. So
+  // they count as open, unless that finds no way down.
+  Vector parted = state.opening;
+  for (int s = 0; s < interface_.size(); ++s)
+    if (damage[s] >= 1) parted[2 * s] += touching * problem_.model.mesh.size;
+  const double safe = safe_factor(parted);
+  stable_until_ = compression * std::pow(safe, trusted_margin);
+  return safe < 1 && (move_along_mode() || (safe_factor(state.opening) < 1 && move_along_mode()));
+}
+
+double NonlinearIteration::safe_factor(const Vector& opening) {
+  const Range all = check_.state().points();
   std::vector<Tangent> tangents(interface_.size());
-  interface_.tangents(state.opening, tangents);
+  interface_.tangents(opening, tangents);
   try {
-    if (!preconditioner_.follow(tangents, state.points()))
-      preconditioner_.follow_convex(tangents, state.points());
+    if (!preconditioner_.follow(tangents, all)) preconditioner_.follow_convex(tangents, all);
   } catch (const UnstableBulk&) {
     if (!renew_from(level_ + 1))
       throw SolverError("the stability of an equilibrium could not be tested");
-    return leave_saddle();
+    return safe_factor(opening);
   }
-  const Vector equilibrium = linearization_.configuration.displacements;
-  const double safe = buckling_.safe_factor(linearization_);
-  stable_until_ = compression * std::pow(safe, trusted_margin);
-  if (safe >= 1) return false;
+  return buckling_.safe_factor(linearization_);
+}
 
+bool NonlinearIteration::move_along_mode() {
+  const Vector equilibrium = linearization_.configuration.displacements;
   LocalDisplacements unused = linearization_.configuration.local;
   const double unit = 1 / linearization_.bulk().advance(buckling_.mode(), unused);
   Vector moved(equilibrium.size());

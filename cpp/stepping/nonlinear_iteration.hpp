@@ -64,6 +64,10 @@ class NonlinearIteration {
   // With as much of the geometric stiffness as is stable, from the level on.
   bool renew_from(int level);
   bool leave_saddle();
+  // Against buckling, with the points' tangents at these openings.
+  double safe_factor(const Vector& opening);
+  // Returns false, and stays, unless that lowers the energy.
+  bool move_along_mode();
 
   const Discretization& problem_;
   const Interface& interface_;

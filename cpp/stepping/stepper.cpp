@@ -15,6 +15,8 @@ constexpr int max_halvings = 10;
 constexpr int max_retries = 3;
 // Later rounds take ever smaller parts of the change, so that a mix that flips to and fro settles.
 constexpr int full_mix_rounds = 3;
+// The material of St Venant and Kirchhoff has lost about half its stiffness at this compression.
+constexpr double largest_strain = 0.15;
 
 }  // namespace
 
@@ -84,7 +86,12 @@ Stepper::Attempt Stepper::attempt(double target, const std::function<double(doub
     if (outcome == Outcome::fell) return {load_parameter, false};
     if (++halvings_ > max_halvings)
       throw SolverError("no equilibrium could be found and proved, even with the step halved " +
-                        std::to_string(max_halvings) + " times");
+                        std::to_string(max_halvings) + " times" +
+                        (excessive_strain_ > 0
+                             ? ", as the material has folded: it is compressed by " +
+                                   std::to_string(std::lround(100 * excessive_strain_)) +
+                                   "% in one place"
+                             : ""));
     minimizer_->recover();
     if (halvings_ == 1) failed_at_ = load_parameter;
     halved_increment_ = 0.5 * std::abs(load_parameter - from);
@@ -181,6 +188,8 @@ void Stepper::accept(const Listener& listener) {
   if (nonlinear_) next_.displacements = nonlinear_->displacements();
   listener(next_, energies.elastic + energies.cohesive);
   if (nonlinear_) nonlinear_->accept(minimizer_->has_snapped());
+  if (nonlinear_ && nonlinear_->linearization().compression() > largest_strain)
+    excessive_strain_ = std::max(excessive_strain_, nonlinear_->linearization().compression());
   std::swap(accepted_, next_);
   energies_ = {apart ? std::max(0.0, energies.elastic) : energies.elastic, energies.cohesive};
   interface_.commit(accepted_.opening);

@@ -60,6 +60,9 @@ class Stepper {
   const Interface& interface() const { return interface_; }
   CondensedSpecimen& specimen() { return specimen_; }
   Effort effort() const;
+  // The largest compressive strain of a cell in any state so far, if that is beyond the theory of
+  // large rotations; else 0.
+  double excessive_strain() const { return excessive_strain_; }
 
  private:
   double safe_increase() const;
@@ -87,7 +90,8 @@ class Stepper {
   double failed_at_ = 0, halved_increment_ = unlimited.normal;
   int halvings_ = 0, mix_rounds_ = 0;
   bool is_at_rest_ = true;  // the latter unless it is being cooled
-  double stiffness_ = 0;    // as `try_under` last found it
+  double excessive_strain_ = 0;
+  double stiffness_ = 0;  // as `try_under` last found it
 };
 
 }  // namespace delamx

@@ -150,6 +150,7 @@ class LoadHistory:
     until_met: bool
     has_failed: bool
     has_broken: bool
+    excessive_strain: float
     unbroken_load: float
     largest_damage: list[float]
     snap_near_end: bool

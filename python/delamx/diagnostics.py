@@ -209,6 +209,12 @@ CATALOGUE = {
         "Lower loading.displacement, or end the loading with loading.until.",
         fit_advice="",
     ),
+    "large-strain": Wording(
+        "The material is compressed by {strain:.0%} in one place, where it folds. Large rotations "
+        "assume small strains, so the loads from there on are not a real part's.",
+        "Lower loading.displacement, or end the loading with loading.until.",
+        fit_advice="",
+    ),
     "faces-overlap": Wording(
         "Crack faces overlap by up to {overlap}, so the loads are too low.",
         "Their law has lost its resistance to pressure: make it irreversible, or use "

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
+import delamx
+
 s = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("studies.py"))))
 
 
@@ -183,6 +185,28 @@ def test_failure_index_turns_with_the_material():
     result = s.solved(study, materials__carbon__fiber_strength=1500, mesh__size=0.25)
     field = result.field()
     s.agree("index", s.along(field, field.failure_index, 10, 0.3), 161000 * 0.005 / 1500, 0.02)
+
+
+@pytest.mark.parametrize("shortening", [0.1, 0.2])
+def test_a_crushed_block_warns_of_its_strain(shortening):
+    layers = [s.layer("a", "plain", 2), s.bonded("b", "plain", 2)]
+    ends = [dict(face="left", x=0), dict(face="right", x=-1)]
+    result = s.solved(s.part(2, layers, ends, s.UNBREAKABLE, 2 * shortening, 10), mesh__size=0.5)
+    green = shortening - shortening**2 / 2
+    found = [each for each in result.warnings if each.kind == "large-strain"]
+    assert len(found) == (green > 0.15)
+    assert all(f"{green:.0%}" in each for each in found)
+
+
+@pytest.mark.filterwarnings("ignore:Nothing cracks")
+@pytest.mark.parametrize("name", ["enf-im7", "mmb-im7-50"])
+def test_faces_in_contact_have_the_initial_stiffness_of_small_rotations(name):
+    changes = {"loading.displacement": 0.1, "loading.steps": 1}
+    small, large = (
+        delamx.load(name, changes | {"specimen.large_rotations": turns}).simulate().stiffness
+        for turns in (False, True)
+    )
+    s.agree("stiffness", large, small, 1e-3)
 
 
 def test_a_rigid_turn_stores_nothing():

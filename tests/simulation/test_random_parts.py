@@ -13,7 +13,7 @@ with pytest.MonkeyPatch.context() as patch:
     parts = runpy.run_path(str(HERE / "random_parts.py"))
 
 WEDGE_TIPS_AND_SINGULAR_TANGENTS = [294, 677, 762]
-JAMMED_INCLUSIONS = [6, 720, 801, 1539, 1770]
+JAMMED_INCLUSIONS = [6, 234, 720, 801, 1539, 1770]
 LOOSE_PIECES = [556, 701]
 TURNING = [*range(10, 26), *WEDGE_TIPS_AND_SINGULAR_TANGENTS, *JAMMED_INCLUSIONS, *LOOSE_PIECES]
 CASES = {"parts": range(40), "large-rotations": TURNING, "fatigue": range(24)}

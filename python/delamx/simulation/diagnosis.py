@@ -92,6 +92,8 @@ def result_warnings(
         yield from _large_rotation(simulation)
     elif sliding > _LONGEST_SLIDING * beam.thickness:
         yield Diagnostic.of("far-sliding", sliding=_length(simulation, sliding))
+    if history.excessive_strain:
+        yield Diagnostic.of("large-strain", strain=history.excessive_strain)
     yield from _overlap(simulation, overlap)
     if history.snap_near_end:
         end = _length(simulation, simulation.displacement.max())
