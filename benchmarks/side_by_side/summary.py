@@ -42,8 +42,9 @@ def _compared(results, study):
 def print_tables(results):
     for study in (PLAIN, INCLUSIONS, LAMINATE):
         print(f"\n{study}\n")
-        print("| Solver | Degree | Size | CPU s | MB | Work | Curve | First 30 steps |")
+        print("| Solver | Degree | Size | Time | MB | Work | Curve | First 30 steps |")
         print("|---" * 8 + "|")
+        unit = results[Case(study, "native")]["seconds"]
         for case in _compared(results, study):
             facts = results[case]
             size = f"{facts['size']:.3g}" if facts["size"] else ""
@@ -57,7 +58,7 @@ def print_tables(results):
                 ]
             row = [SOLVERS[case.solver][0], str(case.degree)]
             row += [size if case.size else f"{size} (default)".strip()]
-            row += [f"{facts['seconds']:.3g}", f"{facts['megabytes']:.0f}", *errors]
+            row += [f"{facts['seconds'] / unit:.3g}", f"{facts['megabytes']:.0f}", *errors]
             print(f"| {' | '.join(row)} |")
 
 
