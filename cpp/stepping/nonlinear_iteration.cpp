@@ -269,21 +269,22 @@ bool NonlinearIteration::leave_saddle() {
   Vector parted = state.opening;
   for (int s = 0; s < interface_.size(); ++s)
     if (damage[s] >= 1) parted[2 * s] += touching * problem_.model.mesh.size;
-  const double safe = safe_factor(parted);
-  stable_until_ = compression * std::pow(safe, trusted_margin);
-  return safe < 1 && (move_along_mode() || (safe_factor(state.opening) < 1 && move_along_mode()));
+  const std::optional<double> if_parted = safe_factor(parted);
+  if (if_parted) stable_until_ = compression * std::pow(*if_parted, trusted_margin);
+  if (if_parted && (*if_parted >= 1 || move_along_mode())) return *if_parted < 1;
+  const std::optional<double> safe = safe_factor(state.opening);
+  if (!safe) throw SolverError("the stability of an equilibrium could not be tested");
+  return *safe < 1 && move_along_mode();
 }
 
-double NonlinearIteration::safe_factor(const Vector& opening) {
+std::optional<double> NonlinearIteration::safe_factor(const Vector& opening) {
   const Range all = check_.state().points();
   std::vector<Tangent> tangents(interface_.size());
   interface_.tangents(opening, tangents);
   try {
     if (!preconditioner_.follow(tangents, all)) preconditioner_.follow_convex(tangents, all);
   } catch (const UnstableBulk&) {
-    if (!renew_from(level_ + 1))
-      throw SolverError("the stability of an equilibrium could not be tested");
-    return safe_factor(opening);
+    return renew_from(level_ + 1) ? safe_factor(opening) : std::nullopt;
   }
   return buckling_.safe_factor(linearization_);
 }

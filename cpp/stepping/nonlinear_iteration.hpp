@@ -64,8 +64,9 @@ class NonlinearIteration {
   // With as much of the geometric stiffness as is stable, from the level on.
   bool renew_from(int level);
   bool leave_saddle();
-  // Against buckling, with the points' tangents at these openings.
-  double safe_factor(const Vector& opening);
+  // Against buckling, with the points' tangents at these openings. Nothing if no tangent is stable
+  // with them.
+  std::optional<double> safe_factor(const Vector& opening);
   // Returns false, and stays, unless that lowers the energy.
   bool move_along_mode();
 

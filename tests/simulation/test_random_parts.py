@@ -27,7 +27,7 @@ def test_a_random_specimen_does_nothing_impossible(family, seed):
 
 
 def test_the_search_for_no_load_does_not_break_a_cooled_specimen():
-    """Its open faces press together as it cools, which a secant step would answer by a long pull."""
+    """Its open faces press together as it cools, and a secant step would then pull far."""
     simulation = parts["simulate_case"]("large-rotations", 923)
     assert simulation.delaminated_length[0] == 0
     assert parts["faults"](simulation) == []
