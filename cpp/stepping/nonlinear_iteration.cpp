@@ -31,6 +31,8 @@ constexpr GeometricShares geometric_shares[] = {{1, 1}, {0.85, 1}, {0.5, 1}, {0,
 constexpr int last_level = std::size(geometric_shares) - 1;
 // Stability is tested again once the compression may have grown by this power of its safe factor.
 constexpr double trusted_margin = 0.6;
+// Within this factor of buckling, fast and slow iterations alternate, and no rate is trusted.
+constexpr double near_buckling = 3;
 // Faces that are pressed together by less than this share of a cell merely touch.
 constexpr double touching = 1e-4;
 
@@ -205,8 +207,8 @@ Outcome NonlinearIteration::iterate_with_held_tangent(Goal goal) {
 
     const double rate = std::isfinite(last_gain) ? std::sqrt(found.gain / last_gain) : 0;
     // What the correction leaves, as a multiple of it.
-    const double left =
-        rate == 0 ? 1 : std::clamp(rate / (1 - std::min(rate, 0.99)), least_left, 10.0);
+    const double least = is_near_buckling_ ? 1 : least_left;
+    const double left = rate == 0 ? 1 : std::clamp(rate / (1 - std::min(rate, 0.99)), least, 10.0);
     if (found.gain * left * left <= 1 && found.correction.turn <= last_turn)
       return Outcome::converged;
     extra_iterations_ += count > 0;
@@ -270,6 +272,7 @@ bool NonlinearIteration::leave_saddle() {
   for (int s = 0; s < interface_.size(); ++s)
     if (damage[s] >= 1) parted[2 * s] += touching * problem_.model.mesh.size;
   const std::optional<double> if_parted = safe_factor(parted);
+  is_near_buckling_ = if_parted.value_or(0) < near_buckling;
   if (if_parted) stable_until_ = compression * std::pow(*if_parted, trusted_margin);
   if (if_parted && (*if_parted >= 1 || move_along_mode())) return *if_parted < 1;
   const std::optional<double> safe = safe_factor(state.opening);

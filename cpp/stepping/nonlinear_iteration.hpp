@@ -80,6 +80,7 @@ class NonlinearIteration {
   Buckling buckling_;
   ConfigurationPath path_;
   bool is_cooling_ = true, is_smooth_ = true, is_renewal_due_ = false;
+  bool is_near_buckling_ = false;         // by the last test
   bool is_apart_ = false;                 // whether the last accepted equilibrium bears no load
   int level_ = 0, extra_iterations_ = 0;  // since the last renewal
   long renewals_ = 0;
