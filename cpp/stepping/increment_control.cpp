@@ -66,21 +66,11 @@ double IncrementControl::limit(double load_parameter) const {
 }
 
 double IncrementControl::least_load(double load_parameter) const {
-  if (load_parameter < last_.load_parameter || stiffness_ == 0) return -infinity;
-  const double relative = relative_increment(load_parameter), secant = secant_load(load_parameter);
-  // The minimiser has only an estimate of the load, so it is given some room.
-  const double fallen = secant - 1.1 * allowed_fall(load_parameter);
-  if (relative > snap_precision) return fallen;
-  // A snap that is bound to be refused for the sake of `until` need not run to its end either.
-  if (until_.load_drop == 0 || load_parameter <= farthest_ || relative <= end_precision)
+  if (load_parameter < last_.load_parameter || stiffness_ == 0 ||
+      relative_increment(load_parameter) <= snap_precision)
     return -infinity;
-  if (relative > peak_precision && secant > (1 + peak_precision) * peak_) return fallen;
-  return std::min(fallen, (0.9 - until_.load_drop) * peak_);
-}
-
-void IncrementControl::give_up(double load_parameter) {
-  const bool is_located = relative_increment(load_parameter) <= snap_precision;
-  refused_ = {load_parameter, is_located ? Cause::end : Cause::fall};
+  // The minimiser has only an estimate of the load, so it is given some room.
+  return secant_load(load_parameter) - 1.1 * allowed_fall(load_parameter);
 }
 
 bool IncrementControl::falls_near_end(const LoadPoint& to) const {

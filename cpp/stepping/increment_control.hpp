@@ -43,7 +43,7 @@ class IncrementControl {
   double limit(double load_parameter) const;
   // An attempt at this load parameter can be given up once its load is below this.
   double least_load(double load_parameter) const;
-  void give_up(double load_parameter);
+  void give_up(double load_parameter) { refused_ = {load_parameter, Cause::fall}; }
   // Whether the increment to this point may be accepted. If not, the next one is shorter.
   bool review(const LoadPoint& to);
   void accept(const LoadPoint& to);
