@@ -75,6 +75,8 @@ def mechanism(simulations, plain):
     figure, axes = plt.subplots(2, 3, figsize=(13, 6.2), layout="constrained")
     for (curves, *pictures), (label, simulation) in zip(axes, simulations.items(), strict=True):
         plain.plot_load(curves, label="plain beam", color="0.5")
+        for text in list(curves.texts):  # The other curves would cross its labels.
+            text.remove()
         simulation.plot_load(curves, label=label)
         curves.plot(simulation.displacement, bridging_forces(simulation), label="bridging force")
         curves.legend(frameon=False, loc="upper left")
