@@ -65,7 +65,9 @@ void NonlinearIteration::end_cooling() {
 }
 
 void NonlinearIteration::accept(bool has_snapped) {
-  is_apart_ = !is_cooling_ && tolerances_.carries_nothing(check_.state());
+  // Nothing spins with small rotations, and there the last configuration is a poor start.
+  is_apart_ =
+      problem_.model.large_rotations && !is_cooling_ && tolerances_.carries_nothing(check_.state());
   const auto kept = std::make_shared<Configuration>(linearization_.configuration);
   // Dead loads act before the cooling.
   if (is_cooling_ && linearization_.cooling == 0) return void(path_ = ConfigurationPath(kept));

@@ -16,7 +16,8 @@ WEDGE_TIPS_AND_SINGULAR_TANGENTS = [294, 677, 762]
 JAMMED_INCLUSIONS = [6, 234, 720, 801, 1539, 1770]
 LOOSE_PIECES = [556, 701]
 TURNING = [*range(10, 26), *WEDGE_TIPS_AND_SINGULAR_TANGENTS, *JAMMED_INCLUSIONS, *LOOSE_PIECES]
-CASES = {"parts": range(40), "large-rotations": TURNING, "fatigue": range(24)}
+COOLED_AND_APART = [50032, 50127, 50223]
+CASES = {"parts": [*range(40), *COOLED_AND_APART], "large-rotations": TURNING, "fatigue": range(24)}
 
 
 @pytest.mark.parametrize(
